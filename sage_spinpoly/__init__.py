@@ -1,0 +1,56 @@
+r"""
+Exact constraints on the natural orbital occupation numbers of ensembles with a given spin.
+
+EXAMPLES::
+
+    sage: from sage_spinpoly import SpinSector
+    sage: SpinSector(N=4, S=0, d=4).constraints(r=2)
+    # N = 4, S = 0, d = 4, r = 2: 3 constraints from 1 lineup
+    l[1] <= 2
+    l[4] >= 0
+    sum(1..2) <= 3 + w1
+"""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+from typing import Any
+
+from sage_spinpoly._sage import require_sage
+
+__version__ = "1.0.0"
+
+# Names are loaded on first use, so that `spinpoly --help` does not wait for Sage.
+_PUBLIC = {
+    "errors": [
+        "ComputationError",
+        "InputError",
+        "LimitError",
+        "MissingDependencyError",
+        "Notice",
+        "SpinpolyError",
+        "StorageError",
+    ],
+    "limits": ["no_limits"],
+    "sector": ["SpinSector"],
+    "spin_polytope": ["SpinPolytope"],
+}
+_HOME = {name: module for module, names in _PUBLIC.items() for name in names}
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+# The command reports a missing Sage by itself, with no traceback, and can show its help without.
+if os.path.basename(sys.argv[0] if sys.argv else "") not in ("spinpoly", "-m"):
+    require_sage()

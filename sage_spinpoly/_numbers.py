@@ -1,0 +1,126 @@
+"""Exact numbers from whatever a Sage session, plain Python or a command line supplies."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from sage_spinpoly import _sage
+from sage_spinpoly.errors import InputError
+
+_sage.initialise()
+
+from sage.rings.integer_ring import ZZ  # noqa: E402
+from sage.rings.rational_field import QQ  # noqa: E402
+from sage.rings.real_mpfr import RealField  # noqa: E402
+
+__all__ = ["QQ", "ZZ", "Rational", "decimal_places", "integer", "number_list", "rational"]
+
+#: An element of Sage's ``QQ``. Sage ships no type information.
+Rational: TypeAlias = Any
+
+# The exponent is short because 1e999999999 would take minutes to write out.
+_NUMBER = re.compile(r"[+-]?(\d+\s*/\s*\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)", re.ASCII)
+_LONGEST_NUMBER = 4000
+
+
+def _is_float(value: Any) -> bool:
+    return isinstance(value, (float, np.floating)) or (
+        isinstance(value, numbers.Real) and hasattr(value, "prec")
+    )
+
+
+def _from_text(text: str, name: str) -> Rational:
+    text = text.strip()
+    if len(text) > _LONGEST_NUMBER or not _NUMBER.fullmatch(text):
+        raise InputError(
+            f"{name} = {text[:40]!r} is not a number. Write it like 2, 3/2, 0.25 or 1e-3."
+        )
+    try:
+        value = Fraction("".join(text.split()))
+    except ZeroDivisionError:
+        raise InputError(f"{name} = {text} divides by zero.") from None
+    return QQ((value.numerator, value.denominator))
+
+
+def rational(value: Any, name: str) -> Rational:
+    r"""
+    Return ``value`` as an element of ``QQ``. ``name`` is what an error calls it.
+
+    A float means the simplest rational within its precision. Text is read digit for digit.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly._numbers import rational
+        sage: [rational(x, "x") for x in (0.7, float(1/3), "0.333", 3/2)]
+        [7/10, 1/3, 333/1000, 3/2]
+    """
+    if isinstance(value, (str, Decimal)):
+        return _from_text(str(value), name)
+    if _is_float(value):
+        if not math.isfinite(value):
+            raise InputError(f"{name} = {value} is not a finite number.")
+        if hasattr(value, "simplest_rational"):
+            return value.simplest_rational()
+        if value == int(value):
+            return QQ(int(value))
+        bits = min(53, np.finfo(value).nmant + 1) if isinstance(value, np.floating) else 53
+        return RealField(bits)(float(value)).simplest_rational()
+    if isinstance(value, Fraction):
+        return QQ((int(value.numerator), int(value.denominator)))
+    if isinstance(value, np.integer):
+        return QQ(int(value))
+    if not isinstance(value, (bool, np.bool_, list, tuple, type(None))):
+        try:
+            return QQ(value)
+        except (TypeError, ValueError):
+            pass
+    raise InputError(f"{name} = {value!r} is not a rational number.")
+
+
+def integer(value: Any, name: str, least: int | None = None) -> int:
+    """Return ``value`` as an ``int``, which must be ``least`` or more if that is given."""
+    number = rational(value, name)
+    if number.denominator() != 1:
+        raise InputError(f"{name} = {number} must be a whole number.")
+    if least is not None and number < least:
+        raise InputError(f"{name} = {number} must be at least {least}.")
+    return int(number)
+
+
+def decimal_places(value: Any) -> int | None:
+    r"""
+    Return how many decimals ``value`` shows, or ``None`` if it is an exact number.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly._numbers import decimal_places
+        sage: [decimal_places(x) for x in ("0.250", 0.333, "1.5e-3", "1/3", 2)]
+        [3, 3, 4, None, None]
+    """
+    if _is_float(value):
+        text = str(value) if isinstance(value, np.floating) else repr(float(value))
+    elif isinstance(value, (str, Decimal)) and re.search("[.eE]", str(value)):
+        text = str(value).strip()
+    else:
+        return None
+    return max(0, -int(Decimal(text).as_tuple().exponent))
+
+
+def number_list(values: Any, name: str) -> list[Any]:
+    """Return the entries, not yet converted, of an iterable or of text like ``"1/2, 1/2"``."""
+    if isinstance(values, str):
+        text = re.sub(r"\s*/\s*", "/", values.strip().strip("[]()").strip())
+        return re.split(r"\s*[,;]\s*|\s+", text) if text else []
+    if not isinstance(values, (dict, set, bytes)):
+        try:
+            return list(values)
+        except TypeError:
+            pass
+    raise InputError(f"{name} must be a list of numbers, not {values!r}.")

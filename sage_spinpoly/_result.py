@@ -1,0 +1,84 @@
+"""What all results share: text, LaTeX and JSON."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from sage_spinpoly import _numbers  # noqa: F401  (initialises Sage)
+
+from sage.structure.sage_object import SageObject
+
+#: The version of every JSON document that the package writes.
+FORMAT_VERSION = 1
+
+#: A list longer than this is abridged where a session displays it.
+DISPLAY_ROWS = 24
+
+T = TypeVar("T")
+
+
+def json_text(document: dict[str, Any]) -> str:
+    """Write ``document`` with its format version, one line for each record of a list."""
+    entries = []
+    for key, value in {"format_version": FORMAT_VERSION, **document}.items():
+        if isinstance(value, list) and value and isinstance(value[0], (dict, list)):
+            rows = ",\n  ".join(json.dumps(row, allow_nan=False) for row in value)
+            text = f"[\n  {rows}\n ]"
+        else:
+            text = json.dumps(value, allow_nan=False)
+        entries.append(f" {json.dumps(key)}: {text}")
+    return "{\n" + ",\n".join(entries) + "\n}"
+
+
+def abridged(items: Sequence[T], show: Callable[[T], str], gap: str) -> list[str]:
+    """Show all ``items`` if they are few, or else the two ends with ``gap % omitted`` between."""
+    if len(items) <= DISPLAY_ROWS:
+        return [show(item) for item in items]
+    head, tail = DISPLAY_ROWS - 8, 4
+    return [
+        *(show(items[i]) for i in range(head)),
+        gap % (len(items) - head - tail),
+        *(show(items[i]) for i in range(len(items) - tail, len(items))),
+    ]
+
+
+def latex_text(text: str) -> str:
+    """Typeset plain lines in math mode, in a way that both LaTeX and MathJax accept."""
+    rows = (r"\verb|" + line.replace("|", "/") + "|" if line else "" for line in text.splitlines())
+    return "\\begin{array}{l}\n" + " \\\\\n".join(rows) + "\n\\end{array}"
+
+
+class Result(SageObject):
+    """
+    Base of the result classes, which are declared ``@dataclass(frozen=True, repr=False)``.
+
+    That makes them compare, hash and pickle. A subclass writes ``_repr_`` and ``to_dict``, and
+    ``_latex_`` if it holds mathematics.
+    """
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of :meth:`to_json` as Python data. Rationals are strings."""
+        raise NotImplementedError
+
+    def to_json(self) -> str:
+        """Return this result as a JSON document."""
+        return json_text(self.to_dict())
+
+    def to_text(self) -> str:
+        """Return this result as plain text, in full."""
+        return repr(self)
+
+    def to_latex(self) -> str:
+        """Return this result as LaTeX that can be pasted into a document, in full."""
+        return f"\\[\n{self._latex_()}\n\\]"
+
+    def _latex_(self) -> str:
+        return latex_text(repr(self))
+
+    def _repr_latex_(self) -> str | None:
+        """Let a notebook typeset mathematics. A report in words reads better as plain text."""
+        if type(self)._latex_ is Result._latex_:
+            return None
+        return f"$\\displaystyle {self._latex_()}$"

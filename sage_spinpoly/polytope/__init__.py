@@ -1,0 +1,1 @@
+"""Weights, constraints, vertices, Sage polyhedra and membership."""

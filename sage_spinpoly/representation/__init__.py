@@ -1,0 +1,1 @@
+"""Configurations, multiplicities, the dominance order and levels."""

@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+# Tests run side by side, and idle BLAS threads would spin against each other.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+import sage_spinpoly._numbers  # noqa: F401  (initialises Sage for the tests' own imports)
+from sage_spinpoly.cli.main import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def shared():
+    """The folder of reference values and third-party files, which is not part of the project."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("no reference data beside the checkout")
+    return folder
+
+
+@pytest.fixture
+def spinpoly(capsys):
+    """Run the command in this process. Returns exit status, standard output and standard error."""
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return (status, *capsys.readouterr())
+
+    return run
