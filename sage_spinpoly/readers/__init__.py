@@ -1,0 +1,1 @@
+"""Readers of the files and the objects that quantum chemistry programs produce."""
