@@ -7,8 +7,8 @@ EXAMPLES::
     sage: SpinSector(N=4, S=0, d=4).constraints(r=2)
     # N = 4, S = 0, d = 4, r = 2: 3 constraints from 1 lineup
     l[1] <= 2
-    l[4] >= 0
     sum(1..2) <= 3 + w1
+    l[4] >= 0
 """
 
 from __future__ import annotations
@@ -34,6 +34,13 @@ _PUBLIC = {
         "StorageError",
     ],
     "limits": ["no_limits"],
+    "polytope.audit": ["Audit", "audit"],
+    "polytope.certificates": ["ConvexCombination", "SeparatingInequality"],
+    "polytope.check": ["possible_spins"],
+    "polytope.constraint": ["Constraint"],
+    "polytope.reach": ["Estimate"],
+    "polytope.report": ["Membership"],
+    "polytope.system": ["ConstraintSystem"],
     "sector": ["SpinSector"],
     "spin_polytope": ["SpinPolytope"],
 }

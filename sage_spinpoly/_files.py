@@ -15,6 +15,15 @@ from sage_spinpoly.limits import check_limit, limits_lifted
 MAX_FILE_BYTES = 500_000_000
 
 
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Fail now, and not after a long computation, if ``path`` has no folder to go into."""
+    target = Path(path)
+    if not (os.path.isdir(target.parent) and os.access(target.parent, os.W_OK)) and not (
+        os.path.exists(target)
+    ):
+        raise StorageError(f"Cannot write {target}: {target.parent} is no writable folder.")
+
+
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Write ``path`` so that it holds its old content or the new, whatever happens meanwhile."""
     data = content.encode() if isinstance(content, str) else content

@@ -57,12 +57,6 @@ def ensemble_weights(w: Any) -> Weights:
     return tuple(sorted((value / total for value in values if value), reverse=True))
 
 
-def drop_places(weights: Weights) -> tuple[int, ...]:
-    """Return the places k with w_k > w_{k+1}. The polytope depends on no other order."""
-    following = (*weights[1:], 0)
-    return tuple(k for k, (a, b) in enumerate(zip(weights, following, strict=True), 1) if a > b)
-
-
 def weighted_sum(weights: Sequence[Any], values: Sequence[Any]) -> Any:
     """Return the sum of w_j times the j-th value."""
     return sum(w * value for w, value in zip(weights, values, strict=True))
@@ -83,3 +77,19 @@ def weights_label(weights: Weights) -> str:
     if len(shown) > 10:
         shown[4:-1] = [f"... {len(shown) - 5} more ..."]
     return f"w = ({', '.join(shown)})"
+
+
+def symbolic_weights(r: int) -> tuple[Any, ...]:
+    """Return w_1, ..., w_r in ``QQ[w1, ..., wr]``. As in the paper, w_r is 1 minus the others."""
+    from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+
+    ring = PolynomialRing(QQ, r, [f"w{j}" for j in range(1, r + 1)])
+    *free, _ = ring.gens()
+    return (*free, ring.one() - sum(free))
+
+
+def stops_of(r: int, weights: Weights | None) -> tuple[int, ...]:
+    """Return the places k with w_k > w_{k+1}. The polytope depends on no other order."""
+    if weights is None:
+        return tuple(range(1, r + 1))
+    return tuple(k for k in range(1, r + 1) if k == r or weights[k - 1] > weights[k])

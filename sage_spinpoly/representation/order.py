@@ -26,7 +26,7 @@ def top_of_order(sector: Sector, r: int) -> dict[Excitation, int]:
         sage: from sage_spinpoly import SpinSector
         sage: from sage_spinpoly.representation.order import top_of_order
         sage: top_of_order(SpinSector(N=6, S=0, d=6), 3)
-        {(): 0, (3,): 1, (2, 3): 2, (3, 3): 2, (3, 4): 2}
+        {(): 0, (2, 3): 2, (3,): 1, (3, 3): 2, (3, 4): 2}
     """
     top: dict[Excitation, int] = {}
     # One bit for each state, so that a union of up-sets is an OR and its size a bit count.

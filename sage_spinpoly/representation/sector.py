@@ -48,7 +48,7 @@ def _check_spin(N: int, S: Rational, d: int) -> None:
         )
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Sector(Result):
     """The states of N electrons in d orbitals with total spin S and one magnetisation."""
 
@@ -76,6 +76,13 @@ class Sector(Result):
                     "and S - M a whole number."
                 )
         vars(self).update(N=N, S=S, d=d)
+
+    def __eq__(self, other: object) -> bool:
+        """The same quantum numbers are the same sector, whichever subclass holds them."""
+        return isinstance(other, Sector) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash((self.N, self.S, self.d))
 
     @cached_property
     def K(self) -> int:

@@ -1,0 +1,1 @@
+"""The ``spinpoly`` command: argument parsing, with no mathematics."""

@@ -1,0 +1,98 @@
+"""The options and the output that subcommands share."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from sage_spinpoly._files import write_atomically
+from sage_spinpoly.fan import BACKENDS
+
+if TYPE_CHECKING:
+    from sage_spinpoly._result import Result
+    from sage_spinpoly.sector import SpinSector
+
+
+def add_command(
+    subparsers: Any,
+    name: str,
+    run: Callable[[argparse.Namespace], int],
+    summary: str,
+    examples: Sequence[str],
+    formats: Sequence[str] = ("text", "json"),
+    output: str = "write the result to FILE instead of standard output",
+) -> argparse.ArgumentParser:
+    """Add a subcommand with the options that all have. ``run`` returns the exit status."""
+    parser: argparse.ArgumentParser = subparsers.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog="examples:\n" + "\n".join(f"  spinpoly {name} {line}".rstrip() for line in examples),
+    )
+    group = parser.add_argument_group("output and limits")
+    group.add_argument("--format", choices=formats, default="text", help="default: text")
+    group.add_argument("-o", "--output", metavar="FILE", help=output)
+    group.add_argument("--no-limits", action="store_true", help="do work that would be refused")
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_sector_options(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    """Add ``-N``, ``-S``, ``-d`` and ``-M``. They stay text until the library checks them."""
+    parser.add_argument("-N", required=required, help="number of electrons")
+    parser.add_argument("-S", required=required, help="total spin, such as 0 or 3/2")
+    parser.add_argument("-d", required=required, metavar="d", help="number of orbitals")
+    parser.add_argument("-M", help="magnetisation; it is checked, and changes nothing")
+
+
+def add_weight_options(parser: argparse.ArgumentParser) -> None:
+    """Add the choice between ``-r`` and ``-w``."""
+    group = parser.add_mutually_exclusive_group(required=True)
+    group.add_argument("-r", metavar="r", help="number of non-zero weights, which stay symbolic")
+    group.add_argument("-w", metavar="w", help="the weights, such as 1/2,1/3,1/6")
+
+
+def add_backend_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--backend``."""
+    parser.add_argument("--backend", choices=BACKENDS, default="native", help="default: native")
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options of a walk, which never change its result."""
+    add_backend_option(parser)
+    group = parser.add_argument_group("long runs")
+    where = group.add_mutually_exclusive_group()
+    where.add_argument("-j", "--jobs", default="1", metavar="n", help="local cores to use")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on")
+    group.add_argument("--checkpoint", metavar="DIR", help="record progress in DIR, and resume")
+    group.add_argument("--estimate", action="store_true", help="predict the work, and stop")
+    group.add_argument("-q", "--quiet", action="store_true", help="show no progress bar")
+
+
+def run_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the keyword arguments that the options of :func:`add_run_options` stand for."""
+    names = ("backend", "jobs", "scheduler", "checkpoint")
+    return {**{name: getattr(arguments, name) for name in names}, "progress": not arguments.quiet}
+
+
+def sector_of(arguments: argparse.Namespace) -> SpinSector:
+    """Return the sector that the options name."""
+    from sage_spinpoly.sector import SpinSector
+
+    return SpinSector(arguments.N, arguments.S, arguments.d, arguments.M)
+
+
+def write(arguments: argparse.Namespace, text: str) -> None:
+    """Send finished text to ``--output`` or to standard output."""
+    text = text.rstrip("\n") + "\n"
+    if arguments.output:
+        write_atomically(arguments.output, text)
+    else:
+        sys.stdout.write(text)
+
+
+def emit(arguments: argparse.Namespace, result: Result) -> None:
+    """Write ``result`` in the chosen format: its ``to_text``, ``to_json`` or ``to_latex``."""
+    write(arguments, getattr(result, f"to_{arguments.format}")())

@@ -1,0 +1,62 @@
+"""``spinpoly lineups`` and ``spinpoly vertices``."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from sage_spinpoly.cli import common
+
+if TYPE_CHECKING:
+    from sage_spinpoly.polytope.lineups import LineupWalk
+
+_FORMATS = ("text", "json", "latex", "csv")
+
+
+def register(subparsers: Any) -> None:
+    """Add the two commands."""
+    lineups = common.add_command(
+        subparsers,
+        "lineups",
+        _lineups,
+        "the lists of r configurations that can be best",
+        ["-N 7 -S 3/2 -d 8 -r 3"],
+        _FORMATS,
+    )
+    vertices = common.add_command(
+        subparsers,
+        "vertices",
+        _vertices,
+        "the generating vertices, or all vertices",
+        ["-N 6 -S 0 -d 6 -r 3", "-N 4 -S 1 -d 4 -w 0.7,0.3 --orbits"],
+        _FORMATS,
+    )
+    for parser in (lineups, vertices):
+        common.add_sector_options(parser)
+        common.add_weight_options(parser)
+        common.add_backend_option(parser)
+    vertices.add_argument("--orbits", action="store_true", help="list all permutations too")
+
+
+def _walk(arguments: argparse.Namespace) -> LineupWalk:
+    from sage_spinpoly.polytope.lineups import LineupWalk
+    from sage_spinpoly.representation.sector import checked_rank
+
+    sector = common.sector_of(arguments)
+    weights = None if arguments.w is None else sector.polytope(arguments.w).weights
+    r = len(weights) if weights else checked_rank(sector, arguments.r)
+    return LineupWalk(sector, r, weights, arguments.backend)
+
+
+def _lineups(arguments: argparse.Namespace) -> int:
+    from sage_spinpoly.output.listings import lineup_listing
+
+    common.write(arguments, lineup_listing(_walk(arguments), arguments.format))
+    return 0
+
+
+def _vertices(arguments: argparse.Namespace) -> int:
+    from sage_spinpoly.output.listings import vertex_listing
+
+    common.write(arguments, vertex_listing(_walk(arguments), arguments.format, arguments.orbits))
+    return 0

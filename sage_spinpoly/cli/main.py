@@ -1,0 +1,102 @@
+"""
+The entry point: picks the subcommand and turns errors into messages and exit statuses.
+
+Each module in ``COMMANDS`` has ``register(subparsers)``. It imports the mathematics inside the
+function that runs, so that ``--help`` answers without loading Sage.
+"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import importlib
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from sage_spinpoly import __version__
+from sage_spinpoly._files import check_writable
+from sage_spinpoly.errors import Notice, SpinpolyError
+from sage_spinpoly.limits import no_limits
+
+COMMANDS = (
+    "constraints",
+    "listing",
+    "check",
+    "ensemble",
+)
+
+_EPILOG = """\
+examples:
+  spinpoly constraints -N 7 -S 3/2 -d 8 -r 3
+  spinpoly family -r 4 -S 0 --format latex
+  spinpoly verify -r 2 "2*sum(1..K) + sum(K+1..J) <= 2*(N-S) - 1 + w1"
+  spinpoly check --occupations 1.98,1.47,0.53,0.02 -S 0 -w 1/2,1/2
+  spinpoly ensemble FCIDUMP -S 0 -w 0.7,0.3
+  spinpoly plot polytope -N 4 -S 1 -d 4 -w 0.7,0.3 -o polytope.png
+
+exit status: 0 for done or true, 1 for a clean "no", 2 for bad input or a refusal.
+`spinpoly COMMAND --help` explains one command."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviated flag that works today would break when a later flag shares its start.
+        super().__init__(
+            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options
+        )
+        # So that "-M -1/2" and "-w -0.1,1.1" are values, and reach the checks that explain them.
+        self._negative_number_matcher = re.compile(r"^-\.?\d")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of the whole command."""
+    parser = _Parser(
+        prog="spinpoly",
+        description="Exact constraints on the natural orbital occupation numbers of an ensemble\n"
+        "of N electrons in d orbitals, with total spin S and r non-zero weights w.",
+        epilog=_EPILOG,
+    )
+    parser.add_argument("--version", action="version", version=f"spinpoly {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        importlib.import_module(f"sage_spinpoly.cli.{name}").register(subparsers)
+    return parser
+
+
+def _show_notice(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    print(f"{'notice' if category is Notice else 'warning'}: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    arguments = build_parser().parse_args(argv)
+    try:
+        if arguments.output:
+            check_writable(arguments.output)
+        limits = no_limits() if arguments.no_limits else contextlib.nullcontext()
+        with limits, warnings.catch_warnings():
+            warnings.showwarning = _show_notice
+            warnings.simplefilter("default", Notice)
+            status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except SpinpolyError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    except MemoryError:
+        print("error: The machine ran out of memory. Ask for less.", file=sys.stderr)
+        return 2
+    except OSError as error:
+        # Python flushes standard output once more at exit, and would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):  # as in `spinpoly lineups ... | head`
+            return 0
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    return status

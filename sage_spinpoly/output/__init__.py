@@ -1,0 +1,1 @@
+"""Listings, exports and pictures."""

@@ -1,0 +1,85 @@
+"""Lists of lineups and of vertices, as text, LaTeX, CSV and JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sage_spinpoly._result import json_text
+from sage_spinpoly.fan.run import progress_bar
+from sage_spinpoly.limits import check_limit
+from sage_spinpoly.polytope import hull, notation
+from sage_spinpoly.polytope.lineups import LineupWalk, dense_lineup, vertex
+from sage_spinpoly.polytope.system import problem_keys, problem_label
+from sage_spinpoly.polytope.weights import symbolic_weights
+
+#: The most numbers in one listing.
+MAX_ENTRIES = 200_000_000
+
+
+def _watched(walk: LineupWalk, entries_each: int) -> Iterable[Any]:
+    count = walk.checked_count()
+    check_limit(count * entries_each, MAX_ENTRIES, "The list has about {} numbers", "Lower r or d")
+    shown = count > 20_000
+    return progress_bar(shown, iterable=walk.excitations(), total=round(count), unit=" lineups")
+
+
+def _entry(value: Any, latex: bool) -> str:
+    """Write a rational, or a linear polynomial in w with its constant first."""
+    if not hasattr(value, "constant_coefficient"):
+        return notation.linear([(value, "")], latex)
+    terms = [(c, str(monomial)) for c, monomial in value if monomial != 1]
+    return notation.linear([(value.constant_coefficient(), ""), *terms], latex)
+
+
+def _written(walk: LineupWalk, caption: str, lines: Iterable[str], format: str) -> str:
+    caption = f"{problem_label(walk.sector, walk.r, walk.weights)}: {caption}"
+    if format == "latex":
+        return notation.latex_document(caption, lines)
+    return "\n".join([f"# {caption}", *lines])
+
+
+def _csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    """No entry holds a comma or a quote."""
+    return "\n".join([",".join(header), *(",".join(map(str, row)) for row in rows)])
+
+
+def lineup_listing(walk: LineupWalk, format: str) -> str:
+    """Return all lineups, each configuration as its occupations."""
+    sector = walk.sector
+    watched = _watched(walk, walk.r * sector.d)
+    known: dict[Any, Any] = {}  # few configurations occur, each in many lineups
+    lineups = [[known.setdefault(n, n) for n in dense_lineup(sector, l)] for l in watched]
+    if format == "json":
+        keys = problem_keys(sector, walk.r, walk.weights)
+        return json_text({**keys, "lineup_count": len(lineups), "lineups": lineups})
+    digits = {n: "".join(map(str, n)) for n in known}
+    if format == "csv":
+        header = ["lineup", "place", *(f"n{i}" for i in range(1, sector.d + 1))]
+        numbered = enumerate(lineups, 1)
+        return _csv(header, ((k, j, *n) for k, l in numbered for j, n in enumerate(l, 1)))
+    arrow = r" \to " if format == "latex" else " -> "
+    lines = (arrow.join(digits[n] for n in lineup) for lineup in lineups)
+    return _written(walk, notation.counted(len(lineups), "lineup"), lines, format)
+
+
+def vertex_listing(walk: LineupWalk, format: str, orbits: bool) -> str:
+    """Return the generating vertices, or with ``orbits`` all vertices."""
+    sector, weights = walk.sector, walk.weights or symbolic_weights(walk.r)
+    if orbits:
+        points: Iterable[Any] = hull.vertices(walk)
+    else:
+        points = (vertex(sector, lineup, weights) for lineup in _watched(walk, sector.d))
+    texts: dict[Any, str] = {}
+    rows = [
+        [texts.get(x) or texts.setdefault(x, _entry(x, format == "latex")) for x in point]
+        for point in points
+    ]
+    if format == "json":
+        keys = problem_keys(sector, walk.r, walk.weights)
+        return json_text({**keys, "generating": not orbits, "vertices": rows})
+    if format == "csv":
+        return _csv([f"l{i}" for i in range(1, sector.d + 1)], rows)
+    kind = "" if orbits else "generating "
+    caption = notation.counted(len(rows), f"{kind}vertex", f"{kind}vertices")
+    return _written(walk, caption, (f"({', '.join(row)})" for row in rows), format)

@@ -1,0 +1,140 @@
+"""One linear constraint on the sorted occupation numbers of a sector."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from math import gcd, lcm
+from typing import Any
+
+from sage_spinpoly._numbers import QQ, Rational
+from sage_spinpoly._result import Result
+from sage_spinpoly.errors import InputError
+from sage_spinpoly.fan.tree import Ray
+from sage_spinpoly.polytope import notation
+from sage_spinpoly.polytope.weights import Weights, ensemble_weights, symbolic_weights, weighted_sum
+from sage_spinpoly.representation.levels import best_states
+from sage_spinpoly.representation.sector import Sector, per_orbital, top_sum
+
+#: A normal as ``eta`` over the moves, and how far each of its levels lies below the top value.
+Row = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...]]
+
+
+@dataclass(frozen=True, repr=False)
+class Constraint(Result):
+    r"""
+    The inequality `\sum_i a_i \lambda_i \le \sum_j w_j L_j` on decreasingly sorted occupations.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import SpinSector
+        sage: c = SpinSector(N=4, S=1, d=4).constraints(r=2)[-1]; c
+        2*l[1] + sum(2..3) <= 5 + w1
+        sage: c.coefficients, c.levels, c.bound([0.7, 0.3])
+        ((2, 1, 1, 0), (6, 5), 57/10)
+    """
+
+    #: The sector.
+    sector: Sector
+    _row: Row
+    #: The weights, or ``None`` if they are symbolic.
+    weights: Weights | None = None
+
+    @property
+    def eta(self) -> dict[int, int]:
+        """The normal in the paper's basis: the non-zero multiples of each ``f_i``."""
+        return dict(zip(self._row[0], self._row[1], strict=True))
+
+    @property
+    def coefficients(self) -> tuple[int, ...]:
+        """The ``a_i``: non-increasing integers that end in 0 and have no common divisor."""
+        dense: list[int] = []
+        for coefficient, first, last in self._blocks():
+            dense += [coefficient] * (last - first + 1)
+        return (*dense, *[0] * (self.sector.d - len(dense)))
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        """The ``L_j``: the r largest values of the left side on the states."""
+        top = top_value(self.sector, self.eta)
+        return tuple(top - cost for cost in self._row[2])
+
+    def depends_on_weights(self) -> bool:
+        """Return whether the levels differ. If not, this is a spin-adapted Pauli constraint."""
+        return self._row[2][0] != self._row[2][-1]
+
+    def bound(self, w: Any = None) -> Any:
+        """Return the right side: for ``w``, or for this constraint's own or symbolic weights."""
+        levels = self.levels
+        weights = self.weights if w is None else ensemble_weights(w)
+        if weights is None:
+            return weighted_sum(symbolic_weights(len(levels)), levels)
+        if len(weights) > len(levels):
+            raise InputError(
+                f"There are {len(weights)} non-zero weights, but this constraint is for "
+                f"r = {len(levels)}. Compute the constraints for r = {len(weights)}."
+            )
+        return weighted_sum(weights, levels[: len(weights)])
+
+    def slack(self, occupations: Iterable[Any], w: Any = None) -> Any:
+        """Return by how much occupations, in any order, keep the inequality as it is printed."""
+        x = sorted(per_orbital(self.sector, occupations, "occupations"), reverse=True)
+        return self._slack([0, *accumulate(x)], w)
+
+    def _slack(self, sums: Sequence[Rational], w: Any = None) -> Any:
+        excess = sums[-1] - self.sector.N if self._is_lower_bound() else 0
+        return self.bound(w) + excess - sum(value * sums[i] for i, value in self.eta.items())
+
+    def _is_lower_bound(self) -> bool:
+        """Return whether this bounds the sum of all but the last occupation, and so the last."""
+        return self.sector.d > 2 and self._row[0] == (self.sector.d - 1,)
+
+    def _blocks(self) -> list[notation.Block]:
+        support, values, _ = self._row
+        tails = list(accumulate(reversed(values)))[::-1]
+        return list(zip(tails, (1, *(i + 1 for i in support)), support, strict=False))
+
+    def _written(self, latex: bool) -> str:
+        N, d = self.sector.N, self.sector.d
+        blocks, relation, levels = self._blocks(), "<=", self.levels
+        if self._is_lower_bound():
+            blocks, relation, levels = [(1, d, d)], ">=", tuple(N - level for level in levels)
+        if self.weights is None:
+            return notation.inequality(blocks, relation, notation.weight_terms(levels), latex)
+        return notation.inequality(
+            blocks, relation, [(weighted_sum(self.weights, levels), "")], latex
+        )
+
+    def _repr_(self) -> str:
+        return self._written(latex=False)
+
+    def _latex_(self) -> str:
+        return self._written(latex=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return ``coefficients`` and ``levels``, and for numeric weights ``bound``."""
+        record = {"coefficients": list(self.coefficients), "levels": list(self.levels)}
+        return record if self.weights is None else {**record, "bound": str(self.bound())}
+
+
+def top_value(sector: Sector, eta: Mapping[int, Any]) -> Any:
+    """Return the value of ``sum(eta[i] * f_i)`` on the highest weight."""
+    return sum(value * top_sum(sector, i) for i, value in eta.items())
+
+
+def primitive(eta: Mapping[int, Rational]) -> Ray:
+    """Return the positive multiple of ``eta`` that has coprime integer entries."""
+    entries = {i: QQ(value) for i, value in sorted(eta.items()) if value}
+    scale = lcm(*(int(value.denominator()) for value in entries.values()))
+    values = [int(value * scale) for value in entries.values()]
+    divisor = gcd(*values)
+    return tuple(entries), tuple(value // divisor for value in values)
+
+
+def tight_constraint(
+    sector: Sector, normal: Ray, r: int, weights: Weights | None = None
+) -> Constraint:
+    """Return the best valid constraint with this normal."""
+    states = best_states(sector, dict(zip(*normal, strict=True)), r)
+    return Constraint(sector, (*normal, tuple(cost for cost, _ in states)), weights)

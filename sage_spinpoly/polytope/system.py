@@ -1,0 +1,160 @@
+"""The minimal system of constraints of a sector, and its text, LaTeX and JSON."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from math import gcd
+from typing import Any
+
+from sage_spinpoly._result import FORMAT_VERSION, Result
+from sage_spinpoly.errors import InputError
+from sage_spinpoly.polytope import notation
+from sage_spinpoly.polytope.constraint import Constraint, Row, top_value
+from sage_spinpoly.polytope.weights import Weights, ensemble_weights, weights_label
+from sage_spinpoly.representation.levels import drops
+from sage_spinpoly.representation.sector import Sector, checked_rank, label
+
+
+@dataclass(frozen=True, repr=False)
+class ConstraintSystem(Result, Sequence[Constraint]):
+    r"""
+    The constraints that describe a polytope, none of them redundant.
+
+    They apply to occupations that are sorted decreasingly and sum to N. They come in the
+    lexicographic order of their coefficients.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import ConstraintSystem, SpinSector
+        sage: system = SpinSector(N=3, S=1/2, d=3).constraints(r=3); system
+        # N = 3, S = 1/2, d = 3, r = 3: 3 constraints from 2 lineups
+        l[1] <= 1 + w1 + w2
+        l[3] >= 1 - w1 - w2
+        2*l[1] + l[2] <= 4 + w1
+        sage: ConstraintSystem.from_json(system.to_json()) == system
+        True
+    """
+
+    #: The sector.
+    sector: Sector
+    #: The number of non-zero weights.
+    r: int
+    #: The weights, or ``None`` if they are symbolic.
+    weights: Weights | None
+    #: The number of lineups, or ``None`` for numeric weights.
+    lineup_count: int | None
+    _rows: tuple[Row, ...] = field(default=())
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [Constraint(self.sector, row, self.weights) for row in self._rows[index]]
+        return Constraint(self.sector, self._rows[index], self.weights)
+
+    def __iter__(self) -> Iterator[Constraint]:
+        return (Constraint(self.sector, row, self.weights) for row in self._rows)
+
+    def weight_dependent(self) -> list[Constraint]:
+        """Return the constraints whose right side depends on w."""
+        return [c for c in self if c.depends_on_weights()]
+
+    def pauli(self) -> list[Constraint]:
+        """Return the constraints that are the same for all w."""
+        return [c for c in self if not c.depends_on_weights()]
+
+    def _caption(self) -> str:
+        origin = self.lineup_count and f" from {notation.counted(self.lineup_count, 'lineup')}"
+        return (
+            f"{problem_label(self.sector, self.r, self.weights)}: "
+            f"{notation.counted(len(self), 'constraint')}{origin or ''}"
+        )
+
+    def _repr_(self) -> str:
+        return notation.text_display(self._caption(), self)
+
+    def _latex_(self) -> str:
+        return notation.latex_display(self)
+
+    def to_text(self) -> str:
+        """Return one inequality a line, as ``spinpoly verify`` reads them."""
+        return "\n".join([f"# {self._caption()}", *map(repr, self)])
+
+    def to_latex(self) -> str:
+        """Return an ``align*`` environment."""
+        return notation.latex_document(self._caption(), (c._latex_() for c in self))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of the JSON document."""
+        document = problem_keys(self.sector, self.r, self.weights)
+        if self.lineup_count is not None:
+            document["lineup_count"] = self.lineup_count
+        return {**document, "constraints": [c.to_dict() for c in self]}
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> ConstraintSystem:
+        """Read what :meth:`to_json` wrote. Only the form is checked: ``audit`` checks the truth."""
+        try:
+            document = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"This is not JSON: {error}.") from None
+        if not isinstance(document, dict):
+            raise InputError("This JSON is no result of `spinpoly constraints`: it is no object.")
+        if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+            raise InputError(
+                f"The result has format version {version!r}, and this release reads "
+                f"{FORMAT_VERSION}. Upgrade sage_spinpoly."
+            )
+        for key in ("N", "S", "d", "r", "constraints"):
+            if key not in document:
+                raise InputError(f"This JSON is no result of `spinpoly constraints`: no {key!r}.")
+        sector = Sector(document["N"], document["S"], document["d"])
+        r = checked_rank(sector, document["r"])
+        weights = ensemble_weights(document["w"]) if "w" in document else None
+        count, records = document.get("lineup_count"), document["constraints"]
+        if weights and len(weights) != r:
+            raise InputError(f"The result has r = {r}, but {len(weights)} non-zero weights.")
+        if not isinstance(records, list) or not (count is None or type(count) is int):
+            raise InputError("In a result, 'constraints' is a list and 'lineup_count' an integer.")
+        rows = (_read_row(sector, r, record, k) for k, record in enumerate(records, 1))
+        return cls(sector, r, weights, count, tuple(sorted(rows, key=row_order)))
+
+
+def _read_row(sector: Sector, r: int, record: Any, number: int) -> Row:
+    def integers(key: str, length: int) -> list[int]:
+        values = record.get(key) if isinstance(record, dict) else None
+        if not isinstance(values, list) or [type(v) for v in values] != [int] * length:
+            raise InputError(f"Constraint {number} needs {length} integers as its {key!r}.")
+        return values
+
+    a, levels = integers("coefficients", sector.d), integers("levels", r)
+    eta = drops(a)
+    if a[-1] or gcd(*a) != 1 or min(eta.values()) < 0:
+        raise InputError(
+            f"The coefficients of constraint {number} must not increase, must end in 0, "
+            "and must have no common divisor."
+        )
+    top = top_value(sector, eta)
+    return tuple(eta), tuple(eta.values()), tuple(top - level for level in levels)
+
+
+def row_order(row: Row) -> list[int]:
+    """Sort rows as their dense coefficients sort, without forming those."""
+    key = [sum(row[1])]
+    for position, value in zip(row[0], row[1], strict=True):
+        key += position, -value
+    return key
+
+
+def problem_label(sector: Sector, r: int, weights: Weights | None) -> str:
+    """Name a sector with symbolic or numeric weights."""
+    return f"{label(sector)}, {weights_label(weights) if weights else f'r = {r}'}"
+
+
+def problem_keys(sector: Sector, r: int, weights: Weights | None) -> dict[str, Any]:
+    """Return the JSON keys ``N``, ``S``, ``d``, ``r`` and, for numeric weights, ``w``."""
+    keys = {**sector.to_dict(), "r": r}
+    return {**keys, "w": [str(w) for w in weights]} if weights else keys

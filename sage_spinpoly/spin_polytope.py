@@ -1,0 +1,207 @@
+"""The front door to a polytope."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from sage_spinpoly._numbers import Rational
+from sage_spinpoly.polytope import check, facets, hull, numeric, optimise, projection
+from sage_spinpoly.polytope.lineups import Lineup, LineupWalk
+from sage_spinpoly.polytope.optimise import NearestVertex, Optimum
+from sage_spinpoly.polytope.polytope import Polytope, constraints_of
+from sage_spinpoly.polytope.reach import Estimate
+from sage_spinpoly.polytope.report import Membership
+from sage_spinpoly.polytope.system import ConstraintSystem
+
+
+class SpinPolytope(Polytope):
+    r"""
+    The occupation numbers that a sector allows for given weights.
+
+    It is made by :meth:`SpinSector.polytope`, and computes nothing until it is asked.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import SpinSector
+        sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
+        sage: [2, 3/2, 1/2, 0] in P, [2, 2, 0, 0] in P
+        (True, False)
+    """
+
+    def constraints(self, backend: str = "native", **options: Any) -> ConstraintSystem:
+        r"""
+        Return the constraints that are minimal for these weights, ties included.
+
+        The arguments are those of :meth:`SpinSector.constraints`.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=6, S=0, d=6).polytope([1/3, 1/3, 1/3]).constraints()
+            # N = 6, S = 0, d = 6, w = (1/3, 1/3, 1/3): 4 constraints
+            l[1] <= 2
+            sum(1..3) <= 16/3
+            l[6] >= 0
+            3*sum(1..2) + 2*l[3] + l[4] <= 15
+        """
+        if backend == "native" and not options:
+            return constraints_of(self)
+        return facets.constraints(self.sector, self.r, self.weights, backend, **options)
+
+    def estimate(self, backend: str = "native") -> Estimate:
+        """Predict the size and the time of :meth:`constraints`, without doing the work."""
+        return facets.estimate(self.sector, self.r, self.weights, backend)
+
+    def _walk(self, backend: str = "native") -> LineupWalk:
+        return LineupWalk(self.sector, self.r, self.weights, backend)
+
+    def lineups(self, backend: str = "native") -> Iterator[Lineup]:
+        """Yield one lineup for each generating vertex, in their order."""
+        return self._walk(backend).lineups()
+
+    def generating_vertices(self, backend: str = "native") -> list[Any]:
+        r"""
+        Return the vertices whose entries decrease. All others are permutations of them.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=4, S=1, d=4).polytope([0.7, 0.3]).generating_vertices()
+            [(17/10, 13/10, 1, 0), (2, 1, 7/10, 3/10)]
+        """
+        return self._walk(backend).generating_vertices()
+
+    def vertices(self) -> list[Any]:
+        """Return all vertices, as vectors over ``QQ``."""
+        return hull.vertices(self._walk())
+
+    def polyhedron(self, backend: str = "ppl", ordered: bool = False) -> Any:
+        r"""
+        Return the Sage ``Polyhedron``, or with ``ordered`` its part with decreasing entries.
+
+        ``backend`` is ``"ppl"`` or ``"normaliz"``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=4, S=1, d=4).polytope([0.7, 0.3]).polyhedron().f_vector()
+            (1, 48, 72, 26, 1)
+        """
+        return hull.polyhedron(self, backend, ordered)
+
+    def volume(self, ordered: bool = False) -> Rational:
+        r"""
+        Return the exact volume in the coordinates `\lambda_1, \dots, \lambda_{d-1}`.
+
+        The Euclidean volume within the hyperplane is `\sqrt{d}` times this. With ``ordered``,
+        return the volume of the sorted part, which is `d!` times smaller.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=3, S=1/2, d=3).polytope([1]).volume()
+            3
+        """
+        return hull.volume(self, ordered)
+
+    def __contains__(self, x: Any) -> bool:
+        return check.contains(self, x)
+
+    def check(self, x: Any, tolerance: Any = None, overlap: Any = None) -> Membership:
+        r"""
+        Decide whether ``x`` is possible, with an exact certificate. No facet is needed for that.
+
+        ``x`` is d occupations in any order, or a Hermitian spin-summed 1RDM, in a basis with the
+        given ``overlap``. It counts as inside if no occupation has to change by more than
+        ``tolerance``: by default 0 for exact input and 1e-5 for decimals.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
+            sage: P.check([1.98, 1.47, 0.53, 0.02]).representable
+            True
+        """
+        return check.check(self, x, tolerance, overlap)
+
+    def contains_many(self, points: Any, tolerance: Any = None) -> Any:
+        r"""
+        Return an array that says for each row of ``points`` whether it is inside.
+
+        This is numerical and uses the facets. The tolerance means what it does in :meth:`check`,
+        and is 1e-5 by default.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
+            sage: P.contains_many([[0.5, 1.5, 2, 0], [2, 2, 0, 0]]).tolist()
+            [True, False]
+        """
+        return numeric.contains_many(self, points, tolerance)
+
+    def project(self, x: Any, overlap: Any = None) -> Any:
+        r"""
+        Return the nearest point of the polytope in the Euclidean norm, in the order of ``x``.
+
+        Exact occupations give an exact Sage vector. Decimals give a NumPy array, and a 1RDM the
+        1RDM with the same natural orbitals; those two are numerical.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2]).project([0, 2, 2, 0])
+            (1/4, 7/4, 7/4, 1/4)
+        """
+        return projection.project(self, x, overlap)
+
+    def maximize(self, functional: Iterable[Any]) -> Optimum:
+        r"""
+        Return the exact maximum of a linear functional, and a vertex that attains it.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2]).maximize([0, 1, 3, 2])
+            Optimum(value=19/2, vertex=(0, 1/2, 2, 3/2))
+        """
+        return optimise.optimum(self, functional, 1)
+
+    def minimize(self, functional: Iterable[Any]) -> Optimum:
+        """Return the exact minimum of a linear functional, and a vertex that attains it."""
+        return optimise.optimum(self, functional, -1)
+
+    def nearest_vertex(self, x: Any, norm: Any = 2, overlap: Any = None) -> NearestVertex:
+        r"""
+        Return the distance from ``x`` to the nearest vertex, which measures correlation.
+
+        ``norm`` is 1, 2 or infinity.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
+            sage: P.nearest_vertex([1.98, 1.47, 0.53, 0.02], norm=1)
+            NearestVertex(distance=0.1, vertex=(2, 3/2, 1/2, 0))
+        """
+        return optimise.nearest_vertex(self, x, norm, overlap)
+
+    def inequalities(self, complete: bool = False) -> tuple[Any, Any]:
+        r"""
+        Return NumPy arrays with ``A @ x <= b`` for the decreasing x in the polytope.
+
+        An optimiser must also keep x decreasing and its sum at N: ``complete`` adds those rows.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: A, b = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2]).inequalities()
+            sage: A[1].tolist(), b.tolist()
+            ([1.0, 1.0, 0.0, 0.0], [2.0, 3.5, 4.0])
+        """
+        return numeric.inequalities(self, complete)
+
+    def cvxpy_constraints(self, x: Any) -> list[Any]:
+        """Return CVXPY constraints on a vector of occupations in any order, or on a 1RDM."""
+        return numeric.cvxpy_constraints(self, x)
