@@ -54,6 +54,15 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
+def plain_signs(text: str) -> str:
+    """Return ``text`` with ordinary line ends, blanks and minus signs."""
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        for pattern, plain in _TYPOGRAPHY:
+            text = pattern.sub(plain, text)
+    return text
+
+
 def decode(data: bytes, name: str) -> str:
     r"""
     Return ``data`` as text whose lines end in ``"\n"``. ``name`` is what an error calls it.
@@ -86,11 +95,7 @@ def decode(data: bytes, name: str) -> str:
             f"{name} is a binary file, but text is needed. Let the program that wrote it export "
             "a text file (formchk does that for a Gaussian checkpoint)."
         )
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.isascii():
-        for pattern, plain in _TYPOGRAPHY:
-            text = pattern.sub(plain, text)
-    return text
+    return plain_signs(text)
 
 
 def read_text(path: str | os.PathLike[str]) -> str:

@@ -1,0 +1,139 @@
+"""Plain text to rows of cells: comments, separators, quotes, brackets and decimal commas."""
+
+from __future__ import annotations
+
+import csv
+import re
+import unicodedata
+from typing import NamedTuple
+
+from sage_spinpoly.errors import InputError
+from sage_spinpoly.readers.reading import REAL, number
+
+# "#N/A" and its kind are the errors of a spreadsheet. They must not pass for comments.
+_SHEET_ERROR = r"#(?:N/A|NV\b|[A-Z/0]+[!?]|#{2,}(?=[,;]|$)(?<!^#{3}))"
+_COMMENT = re.compile(rf"(?:(?!{_SHEET_ERROR})#+|(?<!\S)(?:!|//)|^[ \t]*%)(.*)")
+_DECORATION = re.compile(r"\s*(```.*|\"?sep=.\"?|[-=_+|: ]*[-=_]{3}[-=_+|: ]*)\s*")
+_MISSING = re.compile(rf"[+-]?(nan|inf(inity)?|n/?a|none|null|\*+|\.\.\.|{_SHEET_ERROR})", re.I)
+_COMPLEX = re.compile(rf"\(?((?:{REAL}(?=[+-]))?{REAL})[ij]\)?")
+_DECIMAL_COMMA = re.compile(r"([+-]?\d+),(\d+(?:[eEdD][+-]?\d+)?)")
+_WRAPPER = re.compile(r"\b(?:np|numpy)\.float\d+\(([^()]*)\)|,\s*dtype=\w+")
+_CALL = re.compile(r"(?:\b(?:np\.)?array|\bvector|\bmatrix)\((\[[^()]*\])\s*\)")
+
+
+class Row(NamedTuple):
+    """One line of a table."""
+
+    #: What messages call it, such as "line 3".
+    place: str
+    cells: list[str]
+    #: A comment holds no data, but may name the columns.
+    comment: bool = False
+
+
+def value(cell: str) -> str | None:
+    """Return ``cell`` as Python spells it if it is a real or complex number, or else ``None``."""
+    real = number(cell)
+    if real is not None:
+        return real
+    if match := _DECIMAL_COMMA.fullmatch(cell):
+        return number(f"{match[1]}.{match[2]}")
+    match = _COMPLEX.fullmatch(cell)
+    return f"{match[1].lower().replace('d', 'e')}j" if match else None
+
+
+def is_numeric(cell: str) -> bool:
+    """Return whether ``cell`` is a number, or a mark such as NaN that stands in for one."""
+    return value(cell) is not None or _MISSING.fullmatch(cell) is not None
+
+
+def _without_brackets(text: str) -> str:
+    """Turn lists and arrays, as Python, NumPy and Sage print them, into lines."""
+    text = _CALL.sub(r"\1", _WRAPPER.sub(lambda match: match[1] or "", text))
+    for opening, closing in ("[]", "{}"):
+        if text.lstrip().startswith(opening) and text.count(opening) != text.count(closing):
+            raise InputError(f"A bracket {opening} is not closed. Is the list cut short?")
+    if re.search(r"\[\s*\[", text):  # the rows of a matrix may be wrapped
+        text = re.sub(r"\[[^\[\]]*\]", lambda row: row[0].replace("\n", " "), text)
+        text = re.sub(r"\][ \t]*,?[ \t]*\[", "\n", text)
+    text = re.sub(r"(?m)^[ \t]*\(([^()]*[^()ij])\)[ \t]*$", _tuple_content, text)
+    return re.sub(r"[\[\]{}]", " ", text)
+
+
+def _tuple_content(match: re.Match[str]) -> str:
+    # Brackets around a single number are how accountants write a negative one.
+    return match[1] if re.search(r",\s|\s\d|,.*,|\..*,", match[1]) else match[0]
+
+
+def _comma_is_decimal(lines: list[str]) -> bool:
+    """Decide what commas mean in lines that have no other separator than blanks."""
+    words = [
+        word.rstrip(",")
+        for line in lines
+        if "," in line and not re.search('[;\t|"]', line)
+        for word in line.split()
+        if re.fullmatch(r"[-+\d.,/eEdD]+", word)
+    ]
+    pairs = [_DECIMAL_COMMA.fullmatch(word) for word in words if "," in word or "." in word]
+    matches = [match for match in pairs if match]
+    if not matches or len(matches) < len(pairs):
+        return False
+    # Between whole occupations a comma is followed by 0, 1 or 2, and nothing else.
+    if any(len(match[2]) > 1 for match in matches):
+        return True
+    named = any(re.fullmatch(r"[^\d,]+,[^\d,]+", line) for line in lines)
+    if len(matches) == 1 or named or any(int(match[1]) > 2 for match in matches):
+        return False
+    if any(int(match[2]) > 2 for match in matches):
+        return True
+    raise InputError(
+        f"In {matches[0][0]!r} the comma may be a decimal comma or a separator. Write decimal "
+        "points, or separate the columns with semicolons or blanks."
+    )
+
+
+def _split(line: str, decimal_comma: bool) -> list[str]:
+    line = re.sub(r"(?<=\d) +/ +(?=\d)", "/", line)
+    unquoted = re.sub(r'"[^"]*"', "", line)
+    separator = next((mark for mark in ";|\t" if mark in unquoted.rstrip("\t; ")), None)
+    if separator is None and "," in unquoted and not decimal_comma:
+        separator = ","
+    if separator is None:
+        words = re.findall(r'"[^"]*"|[^\s=]+', line.rstrip("\t; "))
+        cells = [word.strip('"').rstrip(",:") for word in words]
+        return [cell.strip(" '") for cell in cells if cell]
+    if separator == "|":
+        line = line.strip().strip("|")
+    try:
+        cells = next(csv.reader([line.rstrip("\t; ")], delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"The line {line[:30]!r} cannot be split into cells: {error}.") from None
+    cells = [cell.strip().strip("'") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    # As in "occupations = 1.98, 0.02".
+    if cells and (match := re.fullmatch(r"([^=:]*[^\W\d][^=:]*)[=:]\s*(\S+)", cells[0])):
+        cells[:1] = [match[1].strip(), match[2]]
+    return cells
+
+
+def split_rows(text: str) -> list[Row]:
+    """Return the lines of ``text`` that hold anything, split into cells."""
+    if not text.isascii():  # full-width digits and signs, but not superscripts
+        text = re.sub("[\uff01-\uff5e]", lambda m: unicodedata.normalize("NFKC", m[0]), text)
+    lines, comments = [], []
+    for line in text.split("\n"):
+        match = _COMMENT.search(line)
+        content = line[: match.start()] if match else line
+        lines.append("" if _DECORATION.fullmatch(content) else content)
+        comments.append(match[1] if match and not content.strip() else "")
+    lines = _without_brackets("\n".join(lines)).split("\n")
+    if len(lines) != len(comments):
+        comments = [""] * len(lines)
+    decimal_comma = _comma_is_decimal(lines)
+    rows = []
+    for count, (line, comment) in enumerate(zip(lines, comments, strict=True), 1):
+        cells = _split(comment or line, decimal_comma)
+        if any(cells):
+            rows.append(Row(f"line {count}", cells, bool(comment)))
+    return rows

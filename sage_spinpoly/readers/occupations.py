@@ -1,0 +1,172 @@
+"""From the numbers of a file to spin-traced occupations with a tolerance that suits them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from sage_spinpoly._numbers import QQ, Rational, decimal_places, rational
+from sage_spinpoly._result import Result, abridged
+from sage_spinpoly.errors import InputError
+from sage_spinpoly.limits import check_limit
+from sage_spinpoly.polytope.points import DECIMAL_TOLERANCE, Point, read_point
+from sage_spinpoly.readers.reading import ONE_SPIN_BOUND, Reading
+from sage_spinpoly.representation.sector import MAX_ORBITALS
+
+
+@dataclass(frozen=True, repr=False)
+class Occupations(Result):
+    r"""
+    Spin-traced occupations, as read from a file. They can stand wherever a list can.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly.readers.files import read_occupations
+        sage: path = tmp_filename()
+        sage: with open(path, "w") as stream:
+        ....:     _ = stream.write("0.0222 1.9778")
+        sage: x = read_occupations(path)
+        sage: list(x), x.tolerance
+        ([1.9778, 0.0222], 1/20000)
+    """
+
+    #: The occupations, as decreasing rationals.
+    values: tuple[Rational, ...]
+    #: How far rounding can have moved each of them; 0 if they are exact.
+    tolerance: Rational
+    #: Where they come from, and what else a report should say.
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: Any) -> Any:
+        return tuple(self)[index]
+
+    def __iter__(self) -> Iterator[Any]:
+        """Yield floats unless the values are exact, so that rounded numbers stay known as such."""
+        return map(float, self.values) if self.tolerance else iter(self.values)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the keys ``occupations``, ``tolerance`` and ``notes`` of a JSON document."""
+        return {
+            "occupations": [x if self.tolerance else str(x) for x in self],
+            "tolerance": float(self.tolerance),
+            "notes": list(self.notes),
+        }
+
+    def _repr_(self) -> str:
+        shown = abridged(self.values, lambda x: f"{float(x):.6g}", "... %d more ...")
+        return "\n".join([f"Occupations {', '.join(shown)}", *self.notes])
+
+
+def _printed_places(entries: Sequence[Any]) -> int:
+    """Return the decimals to which the text among ``entries`` is rounded, or 0 if none is."""
+    texts = {entry for entry in entries if isinstance(entry, str)}
+    shown = [(Decimal(x), p) for x in texts if (p := decimal_places(x)) is not None]
+    if not shown:
+        return 0
+    # A format like %.4g or %.3e rounds the largest number most coarsely. Otherwise zeros may
+    # have been dropped at the end, and the longest number shows the format.
+    largest, places = max(shown, key=lambda pair: (abs(pair[0]), pair[1]))
+    digits = max(len(value.as_tuple().digits) for value, _ in shown)
+    if len(largest.as_tuple().digits) == digits and places >= 3:
+        return places
+    return max(places for _, places in shown)
+
+
+def _rounding(reading: Reading, factor: Rational) -> tuple[Rational, list[str]]:
+    """Return how far rounding can move an occupation times ``factor``, if that matters."""
+    if isinstance(reading.numbers, np.ndarray):
+        # Errors of size e in each entry move an eigenvalue by at most d e.
+        printed, spread = reading.printed, reading.numbers.shape[-1]
+    else:
+        printed, spread = (reading.printed, 2) if reading.printed else (reading.numbers, 1)
+    places = _printed_places(printed)
+    error = QQ(spread * factor) / (2 * 10**places)
+    # One or two decimals are what people type, and are taken at their word.
+    if places < 3 or error <= DECIMAL_TOLERANCE:
+        return QQ(0), []
+    return error, [
+        f"The numbers have {places} decimals, so an occupation may be off by {float(error):.2g}."
+    ]
+
+
+def _point(numbers: Any, overlap: Any) -> tuple[Point, list[str]]:
+    """Return a list, or the eigenvalues of a 1RDM or of the sum of its alpha and beta parts."""
+    if not isinstance(numbers, np.ndarray):
+        instead = "Leave out empty orbitals"
+        check_limit(len(numbers), MAX_ORBITALS, "There are {} occupations", instead)
+        return read_point(numbers, None, overlap), []
+    notes = []
+    if numbers.ndim == 3:
+        if max(max(read_point(part, None, overlap).values) for part in numbers) > ONE_SPIN_BOUND:
+            raise InputError(
+                "These two matrices are no alpha and beta parts of a 1RDM: an eigenvalue exceeds "
+                "1. If they belong to two roots, save their weighted sum. If they are in the "
+                "basis of atomic orbitals, pass --overlap."
+            )
+        numbers = numbers.sum(axis=0)
+        notes.append("The alpha and beta matrices were added.")
+    if overlap is None:
+        notes.append("The basis is taken to be orthonormal. For atomic orbitals, pass --overlap.")
+    return read_point(numbers, None, overlap), notes
+
+
+def _paired(values: list[Rational], tolerance: Rational) -> list[Rational]:
+    """Add the occupations of spin orbitals, which is possible if the spins have equal ones."""
+    pairs = list(zip(values[::2], values[1::2], strict=False))
+    if len(values) % 2 or any(a - b > 2 * tolerance for a, b in pairs):
+        raise InputError(
+            "The occupations of the spin orbitals do not come in equal pairs. Then the alpha and "
+            "beta orbitals differ, and the spin-traced occupations do not follow from the list. "
+            "Pass the sum of the alpha and beta 1RDMs, or the Molden file."
+        )
+    return [a + b for a, b in pairs]
+
+
+def _refuse_one_spin(values: list[Rational], nuclear_charge: float | None) -> None:
+    total = float(sum(values))
+    if nuclear_charge and values[0] < ONE_SPIN_BOUND and 1.5 < total < 0.75 * nuclear_charge:
+        raise InputError(
+            f"Only one spin set seems to be present: no occupation exceeds 1, and they sum to "
+            f"{total:.6g} for a nuclear charge of {nuclear_charge:g}. If the other spin has the "
+            "same occupations, pass --scale 2. If these are all the electrons, pass --scale 1."
+        )
+
+
+def to_occupations(
+    reading: Reading, overlap: Any = None, scale: Any = None, spin_orbitals: bool = False
+) -> Occupations:
+    """Return the occupations that ``reading`` stands for."""
+    point, steps = _point(reading.numbers, overlap)
+    values = point.decreasing()
+    if not any(values):
+        raise InputError(
+            "Every occupation is zero, so the program did not write them. Let it write natural "
+            "orbitals, or pass the occupations from its output."
+        )
+    factor = QQ(1) if scale is None else rational(scale, "The scale")
+    if not 0 < factor <= 100:
+        raise InputError(f"The scale {factor} is out of range. Use 2 for one spin, or 1/2.")
+    error, rounding = _rounding(reading, factor * (2 if spin_orbitals else 1))
+    tolerance = max(point.default_tolerance, error)
+    notes = [f"Read from {reading.source}.", *reading.notes, *steps, *rounding]
+    if spin_orbitals:
+        values = _paired(values, tolerance)
+        notes.append("The occupations of the spin orbitals were added in pairs.")
+    elif scale is None:
+        _refuse_one_spin(values, reading.nuclear_charge)
+    if factor != 1:
+        values = [factor * x for x in values]
+        notes.append(f"Each occupation was multiplied by {factor}.")
+    if reading.nuclear_charge and abs(charge := reading.nuclear_charge - float(sum(values))) > 0.5:
+        notes.append(
+            f"With the nuclei in the file, the charge is {round(charge):+d}. If that is not so, "
+            "there are core potentials, or occupied orbitals are missing."
+        )
+    return Occupations(tuple(values), tolerance, tuple(notes))
