@@ -1,0 +1,45 @@
+r"""
+The polytope at work on Hamiltonians: functionals, densities, higher RDMs and mean fields.
+
+These results are numerical. Each carries its residual or its gap.
+
+EXAMPLES::
+
+    sage: from sage_spinpoly.applications import Hamiltonian, exact_ensemble, relaxed_functional
+    sage: H, w = Hamiltonian.hubbard(4, N=4, S=0, U=4), [0.7, 0.3]
+    sage: exact = exact_ensemble(H, w)
+    sage: F = relaxed_functional(H, exact.one_rdm, w)
+    sage: abs(F.value + exact.one_body_energy - exact.energy) < 1e-8
+    True
+"""
+
+from sage_spinpoly.applications.ensemble import Ensemble, exact_ensemble
+from sage_spinpoly.applications.functionals import (
+    FunctionalValue,
+    density_functional,
+    relaxed_functional,
+)
+from sage_spinpoly.applications.hamiltonian import Hamiltonian
+from sage_spinpoly.applications.hartree_fock import HartreeFock, ensemble_hartree_fock
+from sage_spinpoly.applications.lattice import one_rdm_with_density
+from sage_spinpoly.applications.rdm import check_rdm, contract_rdm, rdm_constraints
+from sage_spinpoly.applications.two_rdm import TwoRdmBound, two_rdm_bound
+from sage_spinpoly.applications.unrelaxed import unrelaxed_functional
+
+__all__ = [
+    "Ensemble",
+    "FunctionalValue",
+    "Hamiltonian",
+    "HartreeFock",
+    "TwoRdmBound",
+    "check_rdm",
+    "contract_rdm",
+    "density_functional",
+    "ensemble_hartree_fock",
+    "exact_ensemble",
+    "one_rdm_with_density",
+    "rdm_constraints",
+    "relaxed_functional",
+    "two_rdm_bound",
+    "unrelaxed_functional",
+]

@@ -1,0 +1,76 @@
+"""The exact ensemble, its check, its functional and its mean field in one report."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from sage_spinpoly._result import Result
+from sage_spinpoly.applications.ensemble import Ensemble, exact_ensemble
+from sage_spinpoly.applications.functionals import FunctionalValue, relaxed_functional
+from sage_spinpoly.applications.hamiltonian import Hamiltonian
+from sage_spinpoly.applications.hartree_fock import HartreeFock, ensemble_hartree_fock
+from sage_spinpoly.errors import ComputationError, LimitError, notify
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, repr=False)
+class Summary(Result):
+    """What ``spinpoly ensemble`` reports. A part that is out of reach is ``None``."""
+
+    #: The exact ensemble.
+    ensemble: Ensemble
+    #: The check of its occupations.
+    membership: Any
+    #: The relaxed functional at its 1RDM.
+    functional: FunctionalValue | None
+    #: The mean-field ensemble.
+    hartree_fock: HartreeFock | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the numbers of all parts."""
+        F = self.functional.to_dict() if self.functional else {}
+        mean_field = self.hartree_fock.to_dict() if self.hartree_fock else {}
+        return {
+            **self.ensemble.to_dict(),
+            "representable": bool(self.membership),
+            "check": self.membership.to_dict(),
+            "functional": F.get("value"),
+            **{f"functional_{key}": F.get(key) for key in ("lower_bound", "gap", "residual")},
+            **{f"hartree_fock_{k}": mean_field.get(k) for k in ("energy", "lineup", "residual")},
+        }
+
+    def _repr_(self) -> str:
+        parts = [self.ensemble.to_text(), self.membership.to_text().rstrip()]
+        if self.functional is not None:
+            exact = self.ensemble
+            total = self.functional.value + exact.one_body_energy + exact.core_energy
+            parts.append(
+                f"{self.functional}\nF + Tr(h gamma) + core energy differs from the ensemble "
+                f"energy by {abs(total - exact.energy):.1e}."
+            )
+        if self.hartree_fock is not None:
+            parts.append(self.hartree_fock.to_text())
+        return "\n\n".join(parts)
+
+
+def _within_reach(name: str, compute: Callable[[], T]) -> T | None:
+    try:
+        return compute()
+    except (LimitError, ComputationError) as error:
+        notify(f"{name} is left out. {error}")
+        return None
+
+
+def summarise(H: Hamiltonian, w: Any) -> Summary:
+    """Return the report. The functional is given the 1RDM only, so it checks the energy."""
+    exact = exact_ensemble(H, w)
+    weights = exact.polytope.weights
+    return Summary(
+        exact,
+        exact.polytope.check(exact.one_rdm),
+        _within_reach("The functional", lambda: relaxed_functional(H, exact.one_rdm, weights)),
+        _within_reach("Ensemble Hartree-Fock", lambda: ensemble_hartree_fock(H, weights)),
+    )
