@@ -7,16 +7,18 @@ import json
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sage_spinpoly.errors import InputError
+from sage_spinpoly.limits import check_limit
 from sage_spinpoly.readers.cells import Row, is_numeric
+from sage_spinpoly.readers.columns import OCCUPATION
 from sage_spinpoly.readers.orbitals import check_matrix_size
 from sage_spinpoly.readers.reading import Reading, damaged
-from sage_spinpoly.readers.table import OCCUPATION, check_table_size, interpret
+from sage_spinpoly.readers.table import check_table_size, interpret
+from sage_spinpoly.representation.sector import MAX_ORBITALS
 
 _MATRIX = re.compile(r"rdm|(?<![a-z])dm(?![a-z])|density|gamma", re.IGNORECASE)
 
@@ -119,7 +121,7 @@ def read_json(document: Any, name: str, column: str | None) -> Reading:
                 '2, 0.25 or "3/2".'
             )
     row = Row("the list", list(map(_cell, entries)))
-    return replace(interpret([row], place, None), source=place)
+    return Reading([row.entry(index) for index in range(len(entries))], place)
 
 
 def _load(data: bytes) -> Any:
@@ -151,11 +153,14 @@ def read_npy(data: bytes, name: str, column: str | None) -> Reading:
     square = array.ndim > 1 and array.shape[-1] == array.shape[-2]
     if array.size and column is None:
         if array.ndim == 1:
+            check_limit(
+                array.size, MAX_ORBITALS, "The array has {} entries", "Save the 1RDM as a matrix"
+            )
             return Reading([str(entry) for entry in np.real_if_close(array)], name)
         if square and array.shape[:-2] in ((), (2,)):
             check_matrix_size(array.shape[-1])
             return Reading(array, f"the {'matrix' if array.ndim == 2 else 'matrices'} in {name}")
-    if array.ndim != 2 or not array.size or min(array.shape) > 100:
+    if array.ndim != 2 or not array.size or array.size > MAX_ORBITALS:
         raise InputError(
             f"The array has the shape {shape}. Save d occupations, a 1RDM of shape (d, d), or its "
             "alpha and beta parts with shape (2, d, d)."

@@ -29,6 +29,27 @@ class Row(NamedTuple):
     cells: list[str]
     #: A comment holds no data, but may name the columns.
     comment: bool = False
+    #: Whether separators, and not just blanks, stand between the cells.
+    delimited: bool = True
+
+    def cell(self, index: int) -> str:
+        """Return a cell, which is empty past the end of the row."""
+        return self.cells[index] if index < len(self.cells) else ""
+
+    def entry(self, index: int) -> str:
+        """Return a cell that must be a number, as Python spells it."""
+        cell = self.cell(index)
+        if found := value(cell):
+            return found
+        if cell:
+            raise InputError(
+                f"{cell[:40]!r} in {self.place} is not a number. Write it like 2, 3/2, 0.25 or "
+                "1e-3. A comment begins with #."
+            )
+        raise InputError(
+            f"There is no number in {self.place}, column {index + 1}. Write 0 for an empty "
+            "orbital. A comment begins with #."
+        )
 
 
 def value(cell: str) -> str | None:
@@ -55,6 +76,7 @@ def _without_brackets(text: str) -> str:
             raise InputError(f"A bracket {opening} is not closed. Is the list cut short?")
     if re.search(r"\[\s*\[", text):  # the rows of a matrix may be wrapped
         text = re.sub(r"\[[^\[\]]*\]", lambda row: row[0].replace("\n", " "), text)
+        text = re.sub(rf"(?<=[\d.]) +(?=[+-]{REAL}j)", "", text)  # NumPy pads real parts
         text = re.sub(r"\][ \t]*,?[ \t]*\[", "\n", text)
     text = re.sub(r"(?m)^[ \t]*\(([^()]*[^()ij])\)[ \t]*$", _tuple_content, text)
     return re.sub(r"[\[\]{}]", " ", text)
@@ -70,8 +92,8 @@ def _comma_is_decimal(lines: list[str]) -> bool:
     words = [
         word.rstrip(",")
         for line in lines
-        if "," in line and not re.search('[;\t|"]', line)
-        for word in line.split()
+        if "," in line and not re.search('[;\t|"]', line.rstrip("\t; "))
+        for word in line.rstrip("\t; ").split()
         if re.fullmatch(r"[-+\d.,/eEdD]+", word)
     ]
     pairs = [_DECIMAL_COMMA.fullmatch(word) for word in words if "," in word or "." in word]
@@ -92,29 +114,26 @@ def _comma_is_decimal(lines: list[str]) -> bool:
     )
 
 
-def _split(line: str, decimal_comma: bool) -> list[str]:
+def _split(line: str, decimal_comma: bool) -> tuple[list[str], bool]:
+    """Return the cells of a line, and whether a separator stands between them."""
     line = re.sub(r"(?<=\d) +/ +(?=\d)", "/", line)
-    unquoted = re.sub(r'"[^"]*"', "", line)
-    separator = next((mark for mark in ";|\t" if mark in unquoted.rstrip("\t; ")), None)
-    if separator is None and "," in unquoted and not decimal_comma:
-        separator = ","
+    trimmed = line.rstrip("\t; ")
+    unquoted = re.sub(r'"[^"]*"', "", trimmed)
+    marks = ";|\t" if decimal_comma else ";|\t,"
+    separator = next((mark for mark in marks if mark in unquoted), None)
     if separator is None:
-        words = re.findall(r'"[^"]*"|[^\s=]+', line.rstrip("\t; "))
-        cells = [word.strip('"').rstrip(",:") for word in words]
-        return [cell.strip(" '") for cell in cells if cell]
+        words = (word.strip('"').rstrip(",:") for word in re.findall(r'"[^"]*"|[^\s=]+', trimmed))
+        return [word.strip(" '") for word in words if word], line.rstrip(" ") != trimmed
     if separator == "|":
-        line = line.strip().strip("|")
+        trimmed = trimmed.strip().strip("|")
     try:
-        cells = next(csv.reader([line.rstrip("\t; ")], delimiter=separator, skipinitialspace=True))
+        cells = next(csv.reader([trimmed], delimiter=separator, skipinitialspace=True), [])
     except csv.Error as error:
         raise InputError(f"The line {line[:30]!r} cannot be split into cells: {error}.") from None
     cells = [cell.strip().strip("'") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
-    # As in "occupations = 1.98, 0.02".
-    if cells and (match := re.fullmatch(r"([^=:]*[^\W\d][^=:]*)[=:]\s*(\S+)", cells[0])):
-        cells[:1] = [match[1].strip(), match[2]]
-    return cells
+    return cells, True
 
 
 def split_rows(text: str) -> list[Row]:
@@ -133,7 +152,7 @@ def split_rows(text: str) -> list[Row]:
     decimal_comma = _comma_is_decimal(lines)
     rows = []
     for count, (line, comment) in enumerate(zip(lines, comments, strict=True), 1):
-        cells = _split(comment or line, decimal_comma)
+        cells, delimited = _split(comment or line, decimal_comma)
         if any(cells):
-            rows.append(Row(f"line {count}", cells, bool(comment)))
+            rows.append(Row(f"line {count}", cells, bool(comment), delimited))
     return rows

@@ -14,6 +14,7 @@ from sage_spinpoly.readers.reading import Reading, damaged, floats
 _FIELD = re.compile(r"\n([A-Za-z].{0,41}?)[ \t]+([IRCLH])[ \t]+(N=[ \t]*)?(\S+)[ \t]*(?=\n)")
 # The second line has the type of job in ten columns, and then the method.
 _RESTRICTED_OPEN = re.compile(r"\n[A-Za-z]+ +RO\S+")
+_MEAN_FIELD = re.compile(r"\n[A-Za-z]+ +(R|U|RO)HF\b")
 _DENSITY = re.compile(r"Total (.+) Density")
 # In the format E16.8 a minus sign can take the place of the blank before a number.
 _GLUED = re.compile(r"(?<=\d)-(?=\d\.)")
@@ -32,6 +33,11 @@ class _Fields:
                     "calculations. Write the one to check to a file of its own."
                 )
             self.fields[label] = (value, body) if array else (None, value)
+        # A file that breaks off may have lost a better density than the one it still has.
+        if parts and parts[-4] in "IR" and parts[-3] and parts[-2].isdigit():
+            label, count, body = parts[-5], parts[-2], parts[-1]
+            if len(_GLUED.sub(" -", body).split()) < int(count):
+                raise damaged(f"The last field, {label!r}, has fewer than {count} numbers")
 
     def __contains__(self, label: str) -> bool:
         return label in self.fields
@@ -97,7 +103,8 @@ def _spectrum(fields: _Fields, label: str) -> list[float]:
 def _determinant(fields: _Fields) -> list[float]:
     """Return the occupations of the determinant of the first orbitals of each spin."""
     alpha = fields.orbitals("Alpha")
-    beta = fields.orbitals("Beta") if "Beta MO coefficients" in fields else alpha
+    unrestricted = "Beta MO coefficients" in fields or "Beta Orbital Energies" in fields
+    beta = fields.orbitals("Beta") if unrestricted else alpha
     n_alpha, n_beta = (
         1.0 * (np.arange(len(rows)) < fields.count(f"Number of {spin} electrons"))
         for rows, spin in ((alpha, "alpha"), (beta, "beta"))
@@ -128,7 +135,7 @@ def read_fchk(text: str, name: str, density: str | None) -> Reading:
             f"There are {sum(values):.4f} electrons in {part}, but the file states {electrons}. "
             "Its orbitals are incomplete or belong to another calculation. Write it again."
         )
-    if chosen in (None, "SCF") and density is None:
+    if chosen in (None, "SCF") and density is None and not _MEAN_FIELD.search(text[:500]):
         notes.append(
             "The file stores no density beyond the SCF one. For a correlated method, Gaussian "
             "stores it only with Density=Current."

@@ -53,10 +53,11 @@ def _plain(text: str, name: str, column: str | None) -> Reading:
     for pattern, kind in _OTHER_FORMATS.items():
         if re.search(pattern, text[:_HEAD], re.MULTILINE):
             raise InputError(f"This is {kind}.")
-    start = text.lstrip()[:1]
-    if start in ("[", "{"):
+    # Comments may precede JSON. Their lines stay, so that messages count lines rightly.
+    bare = re.sub(r"(?m)^[ \t]*(//|#).*", "", text)
+    if bare.lstrip().startswith(("[", "{")):
         try:
-            return read_json(parse_json(text), name, column)
+            return read_json(parse_json(bare), name, column)
         except json.JSONDecodeError as error:
             # Lists that NumPy, Sage or Mathematica print look like JSON, but have no keys.
             if re.search(r"[\"']\s*:", text):

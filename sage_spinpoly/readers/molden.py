@@ -121,6 +121,8 @@ def _combined(sections: list[_Section], found: list[_Orbital], size: int) -> lis
     rows = _coefficients(found, size)
     beta = np.array([orbital.beta for orbital in found])
     n = np.array([float(orbital.occupation) for orbital in found])
+    if beta.sum() < (~beta).sum() == size and n[beta].all() and not n[~beta].all():
+        raise damaged(f"There are {size} alpha orbitals, but only {beta.sum()} beta orbitals")
     return orbitals.from_coefficients(
         rows[~beta], n[~beta], rows[beta], n[beta]
     ) or orbitals.from_basis(_standard_form(sections, found, rows), "molden")

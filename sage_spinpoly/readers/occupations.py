@@ -129,9 +129,10 @@ def _paired(values: list[Rational], tolerance: Rational) -> list[Rational]:
     return [a + b for a, b in pairs]
 
 
-def _refuse_one_spin(values: list[Rational], nuclear_charge: float | None) -> None:
+def _refuse_one_spin(values: list[Rational], nuclear_charge: float) -> None:
     total = float(sum(values))
-    if nuclear_charge and values[0] < ONE_SPIN_BOUND and 1.5 < total < 0.75 * nuclear_charge:
+    # Up to a charge of 2, one electron alone is a common ion.
+    if nuclear_charge > 2 and values[0] < ONE_SPIN_BOUND and 0.5 < total < 0.75 * nuclear_charge:
         raise InputError(
             f"Only one spin set seems to be present: no occupation exceeds 1, and they sum to "
             f"{total:.6g} for a nuclear charge of {nuclear_charge:g}. If the other spin has the "
@@ -160,7 +161,7 @@ def to_occupations(
         values = _paired(values, tolerance)
         notes.append("The occupations of the spin orbitals were added in pairs.")
     elif scale is None:
-        _refuse_one_spin(values, reading.nuclear_charge)
+        _refuse_one_spin(values, reading.nuclear_charge or 0)
     if factor != 1:
         values = [factor * x for x in values]
         notes.append(f"Each occupation was multiplied by {factor}.")

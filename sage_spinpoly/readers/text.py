@@ -35,6 +35,7 @@ _TYPOGRAPHY = (
     (re.compile("[\u2010-\u2013\u2212]"), "-"),
     (re.compile("[\u200b\ufeff]"), ""),
 )
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")  # in text that was captured from a terminal
 
 
 def source_name(path: str | os.PathLike[str]) -> str:
@@ -55,8 +56,9 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def plain_signs(text: str) -> str:
-    """Return ``text`` with ordinary line ends, blanks and minus signs."""
+    """Return ``text`` with ordinary line ends, blanks and minus signs, and no colour codes."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = _COLOUR_CODE.sub("", text)
     if not text.isascii():
         for pattern, plain in _TYPOGRAPHY:
             text = pattern.sub(plain, text)

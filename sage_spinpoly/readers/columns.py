@@ -1,0 +1,161 @@
+"""Which columns of a table hold the occupations or a matrix. Where several can, it asks."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+
+import numpy as np
+
+from sage_spinpoly.errors import InputError
+from sage_spinpoly.readers.cells import Row, value
+from sage_spinpoly.readers.reading import REAL, Reading
+
+#: What people call a column, a row or a key that holds occupations.
+OCCUPATION = re.compile(r"(?<![a-z])(n?o?occ|noons?\b|lambda|λ|population)|^n_?i?$", re.IGNORECASE)
+
+#: What they call a sum.
+TOTAL = re.compile(r"(sum|total|trace)\b", re.IGNORECASE)
+
+_ONE_SPIN = re.compile(r"alpha|beta|[\u03b1\u03b2]|(?<![a-z])(up|down)\b", re.IGNORECASE)
+_ENERGY = re.compile(r"energ|^(e|ene|eps\w*)\b", re.IGNORECASE)
+_ALL = "or pass --column all for one list on several lines"
+
+
+def _complex(entry: str) -> complex:
+    try:
+        return complex(Fraction(entry)) if "/" in entry else complex(entry)
+    except (ZeroDivisionError, OverflowError, ValueError):
+        raise InputError(f"{entry[:40]} is not a finite number.") from None
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Return whether ``cells`` number something: 0, 1, 2, ... or 1, 2, 3, ... or 5, 6, 7, ..."""
+    if len(cells) < 2 or not all(re.fullmatch(r"\d{1,9}([.,]0*)?", cell) for cell in cells):
+        return False
+    counts = [int(re.split("[.,]", cell)[0]) for cell in cells]
+    return counts == list(range(counts[0], counts[0] + len(counts)))
+
+
+def _plausible(cells: list[str]) -> bool:
+    """Return whether ``cells`` can be occupations, by their range and their sum."""
+    values = np.array([_complex(value(cell) or "nan") for cell in cells]).real
+    if not (values.min() > -0.1 and values.max() < 2.1):
+        return False
+    return bool(values.sum() > 0.5 and abs(values.sum() - round(values.sum())) < 0.03)
+
+
+def _cells(data: list[Row], column: int) -> list[str]:
+    return [row.cell(column) for row in data]
+
+
+def in_one_row(row: Row, names: list[str]) -> list[str]:
+    """Return the occupations of a table with a single row. That is a list, as a rule."""
+    named = [j for j, name in enumerate(names) if OCCUPATION.search(name)]
+    # The exceptions: headers such as "R,occ1,occ2", and a table of one numbered orbital.
+    numbered = row.delimited and named == [len(row.cells) - 1] and row.cells[0] in ("0", "1")
+    columns = named if numbered or (row.delimited and len(named) > 1) else range(len(row.cells))
+    return [row.entry(j) for j in columns]
+
+
+def in_all_rows(data: list[Row]) -> list[str]:
+    """Return a list that runs over several lines, unless each line seems to be a list itself."""
+    entries = [row.entry(j) for row in data for j in range(len(row.cells))]
+    steps = np.diff([_complex(entry).real for entry in entries])
+    if (steps > 0).any() and (steps < 0).any() and all(_plausible(row.cells) for row in data):
+        raise InputError(
+            f"Each of the {len(data)} lines sums to a whole number, so they may belong to "
+            f"different roots, spins or geometries. Check one line at a time, {_ALL}."
+        )
+    return entries
+
+
+def matrix_in(data: list[Row], columns: list[int], source: str) -> Reading | None:
+    """Return the table as a Hermitian matrix. One that is nearly such a matrix is an error."""
+    size = min(len(columns), len(data))
+    if size < 2:
+        return None
+    entries = [value(row.cell(j)) or "nan" for row in data[:size] for j in columns[:size]]
+    matrix = np.array([_complex(entry) for entry in entries]).reshape(size, size)
+    # Mirrored entries can round apart, by one unit of the third decimal at most.
+    with np.errstate(all="ignore"):
+        if (abs(matrix - matrix.conj().T) > 2e-3).any():
+            return None
+    if len(columns) != len(data):
+        if size == 2:  # one pair of equal numbers is chance
+            return None
+        raise InputError(
+            f"This begins like a symmetric matrix, but has {len(data)} rows and {len(columns)} "
+            "columns. Complete it, or choose the occupations with --column."
+        )
+    entries = [row.entry(j) for row in data for j in columns]
+    if all(re.fullmatch(r"[-+\d/]+", entry) for entry in entries):
+        return Reading(np.array(entries, dtype=object).reshape(size, size), source)
+    if not np.isfinite(matrix).all():
+        raise InputError("An entry of the matrix is too large for a floating-point number.")
+    parts = tuple(part for entry in set(entries) for part in re.findall(REAL, entry))
+    return Reading(matrix / 2 + matrix.conj().T / 2, source, printed=parts)
+
+
+def column_label(index: int, names: list[str]) -> str:
+    """Name a column by its number, and by its header if it has one."""
+    return f"{index + 1} {names[index]!r}" if names[index] else str(index + 1)
+
+
+def named_column(column: str, names: list[str]) -> int:
+    """Return the index of the column that the user asks for."""
+    lowered = [name.lower() for name in names]
+    if re.fullmatch(r"\d{1,9}", column) and 1 <= int(column) <= len(names):
+        return int(column) - 1
+    if column and lowered.count(column.lower()) == 1:
+        return lowered.index(column.lower())
+    known = "".join(f", {name!r}" for name in names if name)
+    raise InputError(
+        f"--column {column} does not name one column. Give a number from 1 to "
+        f"{len(names)}{known}, {_ALL}."
+    )
+
+
+def only_column(data: list[Row], columns: list[int], names: list[str], wrapped: bool) -> int | None:
+    """
+    Return the one of the numeric ``columns`` that can hold the occupations.
+
+    The answer is ``None`` if the table is one list, which is considered if it may be ``wrapped``.
+    """
+    # An index is never meant, though it may be called n or stand under a title's first word.
+    named = [
+        j
+        for j, name in enumerate(names)
+        if OCCUPATION.search(name) and (j in columns or not counts_up(_cells(data, j)))
+    ]
+    others = [j for j in columns if not _ENERGY.search(names[j])]
+    candidates = named or others
+    everything = [cell for row in data for cell in row.cells]
+    if len(named) == 1 and not data[0].delimited and not _plausible(_cells(data, named[0])):
+        # Words between blanks may be a title, and no header.
+        candidates = named + [j for j in others if _plausible(_cells(data, j))]
+        if wrapped and candidates == named and _plausible(everything):
+            return None
+    if spins := [j for j in candidates if _ONE_SPIN.search(names[j])]:
+        candidates = [
+            j for j in columns if j not in spins and (j in named or TOTAL.match(names[j]))
+        ]
+        if not candidates:
+            raise InputError(
+                f"The column {names[spins[0]]!r} belongs to one spin. Alpha and beta occupations "
+                "can be added only if they belong to the same orbitals. Pass their sums, the "
+                "Molden file, or for a closed shell one --column with --scale 2."
+            )
+    if len(candidates) > 1 and not named:
+        # A bad cell is an error: it would rule its column out, and leave the wrong one.
+        candidates = [j for j in candidates if _plausible([row.entry(j) for row in data])]
+    whole = wrapped and not (named or spins) and _plausible(everything)
+    if len(candidates) + whole == 1:
+        return None if whole else candidates[0]
+    listed = ", ".join(column_label(j, names) for j in (candidates or columns)[:8])
+    cause = "More than one column can hold" if candidates else "No column seems to hold"
+    square = " A 1RDM is Hermitian, and this table is not." * (len(columns) == len(data) > 1)
+    raise InputError(
+        f"{cause} the occupations{f' (see column {listed})' if listed else ''}.{square} Choose "
+        f"with --column NUMBER or NAME, {_ALL}."
+    )

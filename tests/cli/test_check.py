@@ -1,0 +1,90 @@
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+WATER = Path(__file__).parents[2] / "examples" / "water_sa2.molden"
+
+
+def test_the_example_fits_two_roots_but_not_three(spinpoly):
+    status, out, err = spinpoly("check", WATER, "-S", "0", "-w", "1/2,1/2")
+    assert (status, err) == (0, "")
+    assert out.startswith("REPRESENTABLE")
+    status, out, err = spinpoly("check", WATER, "-S", "0", "-w", "1/3,1/3,1/3")
+    assert (status, err) == (1, "")
+    assert out.startswith("NOT REPRESENTABLE")
+
+
+def test_json_is_read_back(spinpoly, tmp_path):
+    options = ["-S", "0", "-w", "1/2,1/2", "--format", "json"]
+    saved = tmp_path / "report.json"
+    assert spinpoly("check", "--occupations", "0.1,2,0,1.9", *options, "-o", saved)[:2] == (1, "")
+    status, out, _ = spinpoly("check", saved, *options)
+    assert status == 1
+    for document in json.loads(saved.read_text()), json.loads(out):
+        assert (document["representable"], document["N"]) == (False, 4)
+        assert document["occupations"] == [2, 1.9, 0.1, 0]
+        assert document["distance"] == pytest.approx(0.2)
+
+
+def test_standard_input(spinpoly, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"1 1.9\r\n2 1\r\n3 0.1\r\n")))
+    status, out, _ = spinpoly("check", "-", "-S", "1/2")
+    assert status == 0
+    assert "column 2 of standard input" in out
+
+
+@pytest.mark.parametrize(
+    ("occupations", "options", "status"),
+    [
+        ("2,3/2,1/2,0", [], 0),
+        ("2,1500000000001/1000000000000,499999999999/1000000000000,0", [], 1),
+        ("2,1.500001,0.499999,0", [], 0),
+        ("2,1.500001,0.499999,0", ["--tolerance", "0"], 1),
+        ("2,1.6,0.4,0", ["--tolerance", "0.05"], 0),
+        ("[2 1.5 0.5]", ["-N", "4", "-d", "9"], 0),
+        ("-0.1,2,1.6,0.5", [], 1),
+        ("1,0.75,0.25,0", ["--scale", "2"], 0),
+        ("1,1,0.9,0.9,0.1,0.1", ["--spin-orbitals"], 1),
+    ],
+)
+def test_verdicts(spinpoly, occupations, options, status):
+    arguments = ["--occupations", occupations, "-S", "0", "-w", "1/2,1/2", *options]
+    assert spinpoly("check", *arguments)[0] == status
+
+
+def test_a_1rdm_in_atomic_orbitals(spinpoly, tmp_path):
+    np.save(tmp_path / "dm.npy", np.full((2, 2), 1 / 1.66))
+    np.save(tmp_path / "s.npy", [[1, 0.66], [0.66, 1]])
+    status, _, err = spinpoly("check", tmp_path / "dm.npy", "-S", "0")
+    assert status == 2
+    assert "--overlap" in err
+    options = ["--overlap", tmp_path / "s.npy", "--format", "json"]
+    status, out, _ = spinpoly("check", tmp_path / "dm.npy", "-S", "0", *options)
+    assert (status, json.loads(out)["occupations"]) == (0, pytest.approx([2, 0]))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ([WATER], "-S"),
+        (["-S", "0"], "FILE --occupations"),
+        ([WATER, "--occupations", "2,0", "-S", "0"], "not allowed with"),
+        (["missing.txt", "-S", "0"], "Cannot read missing.txt"),
+        ([WATER, "-S", "1/2"], "integer spin"),
+        ([WATER, "-S", "0", "-w", "1,1"], "sum to 2"),
+        ([WATER, "-S", "0", "-N", "4"], "sum to 9.99999, but N = 4"),
+        ([WATER, "-S", "0", "--column", "2"], "--column is for tables"),
+        ([WATER, "-S", "0", "--density", "SCF"], "fchk"),
+        (["--occupations", "", "-S", "0"], "empty"),
+        (["--occupations", "two,0", "-S", "0"], "'two' in --occupations"),
+        (["--occupations", "2,,0", "-S", "0"], "no number"),
+        (["--occupations", "2,0", "-S", "0", "--column", "1"], "goes with a FILE"),
+    ],
+)
+def test_bad_input(spinpoly, arguments, cause):
+    status, out, err = spinpoly("check", *arguments)
+    assert (status, out) == (2, "")
+    assert cause in err
