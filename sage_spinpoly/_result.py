@@ -44,6 +44,12 @@ def abridged(items: Sequence[T], show: Callable[[T], str], gap: str) -> list[str
     ]
 
 
+def titled(title: str, rows: Sequence[str], full: bool) -> list[str]:
+    """Return the lines of a list under its title and count, abridged unless ``full``."""
+    shown = rows if full else abridged(rows, str, "... %d more")
+    return [f"{title}: {len(rows) or 'none'}", *(f"  {row}" for row in shown)]
+
+
 def latex_text(text: str) -> str:
     """Typeset plain lines in math mode, in a way that both LaTeX and MathJax accept."""
     rows = (r"\verb|" + line.replace("|", "/") + "|" if line else "" for line in text.splitlines())

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from sage_spinpoly._files import write_atomically
+from sage_spinpoly.errors import InputError
 from sage_spinpoly.fan import BACKENDS
 
 if TYPE_CHECKING:
@@ -59,12 +60,17 @@ def add_backend_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--backend", choices=BACKENDS, default="native", help="default: native")
 
 
+def add_jobs_option(parser: Any) -> None:
+    """Add ``--jobs``."""
+    parser.add_argument("-j", "--jobs", default="1", metavar="n", help="local cores to use")
+
+
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     """Add the options of a walk, which never change its result."""
     add_backend_option(parser)
     group = parser.add_argument_group("long runs")
     where = group.add_mutually_exclusive_group()
-    where.add_argument("-j", "--jobs", default="1", metavar="n", help="local cores to use")
+    add_jobs_option(where)
     where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on")
     group.add_argument("--checkpoint", metavar="DIR", help="record progress in DIR, and resume")
     group.add_argument("--estimate", action="store_true", help="predict the work, and stop")
@@ -82,6 +88,15 @@ def sector_of(arguments: argparse.Namespace) -> SpinSector:
     from sage_spinpoly.sector import SpinSector
 
     return SpinSector(arguments.N, arguments.S, arguments.d, arguments.M)
+
+
+def optional_sector(arguments: argparse.Namespace) -> SpinSector | None:
+    """Return the sector, or ``None`` if the options name a family."""
+    if arguments.N is None and arguments.d is None and arguments.M is None:
+        return None
+    if None in (arguments.N, arguments.S, arguments.d):
+        raise InputError("One sector needs all of -N, -S and -d. A family takes at most -S.")
+    return sector_of(arguments)
 
 
 def write(arguments: argparse.Namespace, text: str) -> None:

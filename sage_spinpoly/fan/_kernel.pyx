@@ -45,6 +45,7 @@ cdef extern from "levels.hpp" namespace "spinpoly" nogil:
 
     cdef cppclass Ladder:
         int length, r
+        flag test_rank
         vector[int] parent, move, multiplicity, stops
         vector[vector[int]] steps
 
@@ -130,7 +131,7 @@ cdef class Leveller:
 
     cdef FacetTest test
 
-    def __init__(self, length, r, parent, move, multiplicity, stops, steps):
+    def __init__(self, length, r, parent, move, multiplicity, stops, steps, test_rank):
         self.test.ladder.length = length
         self.test.ladder.r = r
         self.test.ladder.parent = parent
@@ -138,6 +139,7 @@ cdef class Leveller:
         self.test.ladder.multiplicity = multiplicity
         self.test.ladder.stops = stops
         self.test.ladder.steps = steps
+        self.test.ladder.test_rank = test_rank
 
     def facet_costs(self, support, values):
         """Return the costs of the first r places if the ray is a facet normal, or else None."""

@@ -1,9 +1,11 @@
-// Sets of inequalities: one machine word, or as many as it takes.
+// Sets of inequalities: in a fixed number of machine words, or in as many as it takes.
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 #include <vector>
 
 namespace spinpoly {
@@ -11,66 +13,59 @@ namespace spinpoly {
 // The numbers or the sets at hand are too small. The caller starts again with larger ones.
 struct Overflow {};
 
-struct Word {
-    std::uint64_t bits = 0;
-
-    static Word only(int i) { return {std::uint64_t{1} << i}; }
-    int first_free() const {
-        if (!~bits) throw Overflow{};
-        return __builtin_ctzll(~bits);
-    }
-    int size() const { return __builtin_popcountll(bits); }
-    bool any() const { return bits != 0; }
-    bool has(int i) const { return bits >> i & 1; }
-    bool contains(Word other) const { return (bits & other.bits) == other.bits; }
-    Word operator&(Word other) const { return {bits & other.bits}; }
-    Word operator|(Word other) const { return {bits | other.bits}; }
-    template <class Visit>
-    void each(Visit visit) const {
-        for (std::uint64_t rest = bits; rest; rest &= rest - 1) visit(__builtin_ctzll(rest));
-    }
-};
-
-struct Words {
-    std::vector<Word> words;
-
-    Word at(std::size_t k) const { return k < words.size() ? words[k] : Word{}; }
-    static Words only(int i) {
-        Words result{std::vector<Word>(i / 64 + 1)};
-        result.words.back() = Word::only(i % 64);
+// A set of up to 64 * N members, or with N = 0 of any number.
+template <std::size_t N>
+class Set {
+  public:
+    static Set only(int i) {
+        Set result;
+        result.widen(i / 64 + 1);
+        result.words[N == 1 ? 0 : i / 64] = Word{1} << i % 64;
         return result;
     }
     int first_free() const {
-        int k = 0;
-        while (at(k).size() == 64) ++k;
-        return 64 * k + at(k).first_free();
+        std::size_t k = 0;
+        while (!~at(k)) ++k;
+        if (N && k == N) throw Overflow{};
+        return 64 * int(k) + __builtin_ctzll(~at(k));
     }
     int size() const {
         int total = 0;
-        for (Word word : words) total += word.size();
+        for (Word word : words) total += __builtin_popcountll(word);
         return total;
     }
-    bool any() const { return size() > 0; }
-    bool has(int i) const { return at(i / 64).has(i % 64); }
-    bool contains(const Words& other) const {
-        for (std::size_t k = 0; k < other.words.size(); ++k)
-            if (!at(k).contains(other.words[k])) return false;
-        return true;
+    bool any() const { return !Set{}.contains(*this); }
+    bool has(unsigned i) const { return at(N == 1 ? 0 : i / 64) >> i % 64 & 1; }
+    bool contains(const Set& other) const {
+        Word lacking = 0;
+        for (std::size_t k = 0; k < other.words.size(); ++k) lacking |= other.words[k] & ~at(k);
+        return !lacking;
     }
-    Words operator&(const Words& other) const {
-        Words result = *this;
-        for (std::size_t k = 0; k < words.size(); ++k) result.words[k] = words[k] & other.at(k);
+    Set operator&(const Set& other) const {
+        Set result = *this;
+        for (std::size_t k = 0; k < words.size(); ++k) result.words[k] &= other.at(k);
         return result;
     }
-    Words operator|(const Words& other) const {
-        Words result{std::vector<Word>(std::max(words.size(), other.words.size()))};
-        for (std::size_t k = 0; k < result.words.size(); ++k) result.words[k] = at(k) | other.at(k);
+    Set operator|(const Set& other) const {
+        Set result = *this;
+        result.widen(other.words.size());
+        for (std::size_t k = 0; k < other.words.size(); ++k) result.words[k] |= other.words[k];
         return result;
     }
     template <class Visit>
     void each(Visit visit) const {
         for (std::size_t k = 0; k < words.size(); ++k)
-            words[k].each([&](int i) { visit(64 * int(k) + i); });
+            for (Word rest = words[k]; rest; rest &= rest - 1)
+                visit(64 * int(k) + __builtin_ctzll(rest));
+    }
+
+  private:
+    using Word = std::uint64_t;
+    std::conditional_t<N == 0, std::vector<Word>, std::array<Word, N>> words{};
+
+    Word at(std::size_t k) const { return k < words.size() ? words[k] : 0; }
+    void widen([[maybe_unused]] std::size_t length) {
+        if constexpr (N == 0) words.resize(std::max(words.size(), length));
     }
 };
 

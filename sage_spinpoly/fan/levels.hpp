@@ -1,8 +1,11 @@
 // The levels of a ray, and whether it is a facet normal.
 //
 // polytope/faces.py states the criterion and is the same test for one functional. Of its two
-// conditions, the one on the rank holds for every ray of the fan, so only the runs are tested.
+// conditions, the one on the rank holds for every ray of the fan with the same stops. So it is
+// tested only on request.
 #pragma once
+
+#include <stdexcept>
 
 #include "walk.hpp"
 
@@ -14,6 +17,7 @@ struct Ladder {
     Ints parent, move, multiplicity, stops;
     std::vector<Ints> steps;
     int r = 0;
+    bool test_rank = false;
 };
 
 class FacetTest {
@@ -45,6 +49,7 @@ class FacetTest {
             covered[k] = (k < support.size() ? support[k] : ladder.length) -
                          (k ? support[k - 1] : 0) == 1;
         costs.clear();
+        basis.clear();
         std::int64_t before = 0;
         for (auto first = order.begin(); first != end && before < ladder.r;) {
             auto next = first;
@@ -54,10 +59,15 @@ class FacetTest {
             costs.resize(std::min<std::int64_t>(after, ladder.r), first->first);
             auto stop = std::upper_bound(ladder.stops.begin(), ladder.stops.end(), before);
             if (stop != ladder.stops.end() && *stop < after)
-                for (; first != next; ++first) cover(ladder.steps[first->second], support);
+                for (auto member = first; member != next; ++member) {
+                    cover(ladder.steps[member->second], support);
+                    if (ladder.test_rank && member != first && basis.size() + 1 < support.size())
+                        span(member->second, first->second, support);
+                }
             first = next;
             before = after;
         }
+        if (ladder.test_rank && basis.size() + 1 < support.size()) return false;
         return std::all_of(covered.begin(), covered.end(), [](char c) { return c; });
     }
 
@@ -65,6 +75,28 @@ class FacetTest {
     Longs eta;
     std::vector<std::pair<std::int64_t, int>> order;
     std::vector<char> covered;
+    std::vector<Longs> basis;
+
+    // Add the difference of two elements to the basis, by elimination without fractions.
+    void span(int a, int b, const Ints& support) {
+        Longs row(support.size(), 0);
+        for (auto [element, sign] : {std::pair{a, 1}, std::pair{b, -1}})
+            for (int e = element; e; e = ladder.parent[e]) {
+                auto at = std::lower_bound(support.begin(), support.end(), ladder.move[e]);
+                if (at != support.end() && *at == ladder.move[e]) row[at - support.begin()] += sign;
+            }
+        auto nonzero = [](std::int64_t x) { return x != 0; };
+        for (const Longs& known : basis) {
+            const auto pivot = std::find_if(known.begin(), known.end(), nonzero) - known.begin();
+            const std::int64_t factor = row[pivot];
+            if (!factor) continue;
+            for (std::size_t i = 0; i < row.size(); ++i) {
+                row[i] = row[i] * known[pivot] - known[i] * factor;
+                if (std::abs(row[i]) >= std::int64_t{1} << 31) throw std::overflow_error("rank");
+            }
+        }
+        if (std::any_of(row.begin(), row.end(), nonzero)) basis.push_back(row);
+    }
 
     void cover(const Ints& steps, const Ints& support) {
         for (int step : steps) {

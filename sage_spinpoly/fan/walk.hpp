@@ -261,7 +261,7 @@ class Walk {
                 place(child, element);
             }
             const bool done = child.frontier.empty();
-            if (done && !reaches_stop(child, need)) continue;
+            if (done ? !reaches_stop(child, need) : !may_be_least(child)) continue;
             if (done && !stabilise(node.group, child.inside, child.across, child.group)) continue;
             child.cone.assign(node.cone, -1, open_columns(child.frontier), shop);
             if (!separate(child.cone, node, element, role)) continue;
@@ -271,6 +271,18 @@ class Walk {
             else if (!listed(child, false)) decide(child, need);
             path.pop_back();
         }
+    }
+
+    // Elements are decided in increasing order, so a smaller image can show before a block ends.
+    bool may_be_least(const Frame& node) const {
+        const int open = node.frontier.front();
+        for (std::size_t g = 1; g < node.group.size(); ++g) {
+            const Ints& map = tree.group[node.group[g]];
+            int e = 0;
+            while (e < open && map[e] < open && is_placed[e] == is_placed[map[e]]) ++e;
+            if (e < open && map[e] < open && is_placed[map[e]]) return false;
+        }
+        return true;
     }
 
     bool reaches_stop(const Frame& node, int need) const {
@@ -338,21 +350,27 @@ class Walk {
 
 enum Status { DONE, OVERFLOWED, INTERRUPTED };
 
-// Walk with small numbers and one-word sets, and if those overflow with the largest that fit.
+template <class Int, std::size_t words>
+bool attempt(const Tree& tree, const Request& request, Outcome& out) {
+    out = Outcome{};
+    try {
+        Walk<Int, Set<words>>(tree, request, std::int64_t{1} << (4 * sizeof(Int) - 1), out).run();
+    } catch (Overflow&) {
+        return false;
+    }
+    return true;
+}
+
+// Walk with small numbers and small sets, and start again with larger ones if those overflow.
 inline Status explore(const Tree& tree, const Request& request, Outcome& out) {
     try {
-        try {
-            Walk<std::int32_t, Word>(tree, request, std::int64_t{1} << 15, out).run();
-        } catch (Overflow&) {
-            out = Outcome{};
-            Walk<std::int64_t, Words>(tree, request, std::int64_t{1} << 31, out).run();
-        }
-    } catch (Overflow&) {
-        return OVERFLOWED;
+        const bool done = attempt<std::int32_t, 1>(tree, request, out) ||
+                          attempt<std::int32_t, 3>(tree, request, out) ||
+                          attempt<std::int64_t, 0>(tree, request, out);
+        return done ? DONE : OVERFLOWED;
     } catch (Interrupted&) {
         return INTERRUPTED;
     }
-    return DONE;
 }
 
 }  // namespace spinpoly

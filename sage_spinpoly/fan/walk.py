@@ -56,6 +56,18 @@ def _stabiliser(
     return [g for g, image in zip(group, images, strict=True) if image == images[0]]
 
 
+def _may_be_least(state: _State) -> bool:
+    """Elements are decided in increasing order, so a smaller image can show before a block ends."""
+    undecided, chosen = state.frontier[0], state.chosen
+    for g in state.group[1:]:
+        for e in range(undecided):
+            if g[e] >= undecided or (e in chosen and g[e] not in chosen):
+                break
+            if e not in chosen and g[e] in chosen:
+                return False
+    return True
+
+
 class _Walk:
     def __init__(self, tree: Tree, route: Path) -> None:
         self.tree = tree
@@ -113,6 +125,8 @@ class _Walk:
         for role, child, pairs in options:
             decision = ROLES * element + role
             if not self.wanted(state, decision):
+                continue
+            if child.frontier and not _may_be_least(child):
                 continue
             ready = child if child.frontier else self.closed(child, need)
             if ready and (cone := state.cone.cut(pairs)):

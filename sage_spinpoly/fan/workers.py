@@ -55,7 +55,7 @@ def _attempt_in_process(path: Path) -> Outcome | None:
 def _local(walker: Walker, jobs: int) -> Iterator[Submit]:
     """The kernel runs in threads. The libraries hold the GIL, so they need processes."""
     stop: Any
-    pool: ThreadPoolExecutor | ProcessPoolExecutor
+    pool: Any
     if walker.backend == "native":
         stop, pool = threading.Event(), ThreadPoolExecutor(jobs)
         submit = partial(pool.submit, _attempt, walker, stop)

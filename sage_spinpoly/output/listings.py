@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sage_spinpoly._result import json_text
+from sage_spinpoly.families.family import ConstraintFamily
 from sage_spinpoly.fan.run import progress_bar
 from sage_spinpoly.limits import check_limit
 from sage_spinpoly.polytope import hull, notation
@@ -22,14 +23,6 @@ def _watched(walk: LineupWalk, entries_each: int) -> Iterable[Any]:
     check_limit(count * entries_each, MAX_ENTRIES, "The list has about {} numbers", "Lower r or d")
     shown = count > 20_000
     return progress_bar(shown, iterable=walk.excitations(), total=round(count), unit=" lineups")
-
-
-def _entry(value: Any, latex: bool) -> str:
-    """Write a rational, or a linear polynomial in w with its constant first."""
-    if not hasattr(value, "constant_coefficient"):
-        return notation.linear([(value, "")], latex)
-    terms = [(c, str(monomial)) for c, monomial in value if monomial != 1]
-    return notation.linear([(value.constant_coefficient(), ""), *terms], latex)
 
 
 def _written(walk: LineupWalk, caption: str, lines: Iterable[str], format: str) -> str:
@@ -72,7 +65,10 @@ def vertex_listing(walk: LineupWalk, format: str, orbits: bool) -> str:
         points = (vertex(sector, lineup, weights) for lineup in _watched(walk, sector.d))
     texts: dict[Any, str] = {}
     rows = [
-        [texts.get(x) or texts.setdefault(x, _entry(x, format == "latex")) for x in point]
+        [
+            texts.get(x) or texts.setdefault(x, notation.polynomial(x, format == "latex"))
+            for x in point
+        ]
         for point in points
     ]
     if format == "json":
@@ -83,3 +79,14 @@ def vertex_listing(walk: LineupWalk, format: str, orbits: bool) -> str:
     kind = "" if orbits else "generating "
     caption = notation.counted(len(rows), f"{kind}vertex", f"{kind}vertices")
     return _written(walk, caption, (f"({', '.join(row)})" for row in rows), format)
+
+
+def family_with_vertices(family: ConstraintFamily, format: str) -> str:
+    """Return a family and its vertices. In text they are comments, so that it can be read back."""
+    vertices = family.generating_vertices()
+    if format == "json":
+        return json_text({**family.to_dict(), "vertices": [v.to_dict() for v in vertices]})
+    if format == "latex":
+        listed = notation.latex_document("generating vertices", (v._latex_() for v in vertices))
+        return f"{family.to_latex()}\nThe generating vertices are\n{listed}"
+    return "\n".join([family.to_text(), "# generating vertices", *(f"#   {v}" for v in vertices)])

@@ -60,7 +60,7 @@ def check(polytope: Polytope, x: Any, tolerance: Any = None, overlap: Any = None
         distance = gauge.upper_bound(proof)
         near = tuple(gauge.flattest(distance))
         certificate = ConvexCombination(polytope, tuple(proof.values()), tuple(proof), near)
-    notes = ()
+    notes: tuple[str, ...] = ()
     if point.orbitals is not None and not point.exact:
         notes = ("The occupations are the eigenvalues of the matrix, found in floating point.",)
     return Membership(

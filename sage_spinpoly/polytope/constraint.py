@@ -132,9 +132,13 @@ def primitive(eta: Mapping[int, Rational]) -> Ray:
     return tuple(entries), tuple(value // divisor for value in values)
 
 
+def tight_costs(sector: Sector, normal: Ray, r: int) -> tuple[int, ...]:
+    """Return the costs of the r best states for ``normal``."""
+    return tuple(cost for cost, _ in best_states(sector, dict(zip(*normal, strict=True)), r))
+
+
 def tight_constraint(
     sector: Sector, normal: Ray, r: int, weights: Weights | None = None
 ) -> Constraint:
     """Return the best valid constraint with this normal."""
-    states = best_states(sector, dict(zip(*normal, strict=True)), r)
-    return Constraint(sector, (*normal, tuple(cost for cost, _ in states)), weights)
+    return Constraint(sector, (*normal, tight_costs(sector, normal, r)), weights)

@@ -3,7 +3,8 @@ Exact bounds on the distance from a point to the polytope, in the sup norm.
 
 Let X_k be the sum of the k largest entries of x, and T_k that of the highest weight. A convex
 combination u of generating vertices has partial sums T_k - c_k, where c_k is its weighted number of
-moves k. Some point within eps of x is majorized by u exactly when |N - X_d| <= d eps and, for all k,
+moves k. Some point within eps of x is majorized by u exactly when |N - X_d| <= d eps and, for each
+k between 0 and d,
 
     c_k <= T_k - X_k + k eps                        (lower the k largest entries)
     c_k <= T_k - X_k - (N - X_d) + (d - k) eps      (raise the others).
@@ -20,7 +21,7 @@ from typing import Any, NamedTuple
 
 from sage_spinpoly._numbers import QQ, Rational
 from sage_spinpoly.fan.tree import Ray
-from sage_spinpoly.polytope.constraint import top_value
+from sage_spinpoly.polytope.constraint import tight_costs, top_value
 from sage_spinpoly.polytope.lineups import SparseLineup, weighted_moves
 from sage_spinpoly.polytope.polytope import Polytope
 from sage_spinpoly.polytope.weights import weighted_sum
@@ -93,7 +94,7 @@ class Gauge:
     def lower_bound(self, normal: Ray) -> Separation:
         """Return the distance to the half-space of ``normal``, with the shift that is best."""
         eta = dict(zip(*normal, strict=True))
-        costs = [cost for cost, _ in best_states(self.sector, eta, self.polytope.r)]
+        costs = tight_costs(self.sector, normal, self.polytope.r)
         bound = top_value(self.sector, eta) - weighted_sum(self.polytope.weights, costs)
         excess = sum(value * self.sums[k] for k, value in eta.items()) - bound
         heights = [*accumulate(reversed(normal[1]), initial=0)][::-1]

@@ -3,74 +3,37 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from sage_spinpoly._numbers import integer
-from sage_spinpoly.fan import backends
 from sage_spinpoly.fan.backends import Walker, usable_backend
 from sage_spinpoly.fan.checkpoint import Checkpoint
 from sage_spinpoly.fan.run import run
 from sage_spinpoly.fan.tree import Ray
 from sage_spinpoly.fan.workers import connected
 from sage_spinpoly.limits import check_limit
-from sage_spinpoly.polytope.constraint import Row, tight_constraint
-from sage_spinpoly.polytope.faces import is_needed, is_single_point
+from sage_spinpoly.polytope.facet_test import FacetTest
 from sage_spinpoly.polytope.layout import Layout, layout
 from sage_spinpoly.polytope.reach import Estimate, careful_estimate, checked_seconds
 from sage_spinpoly.polytope.system import ConstraintSystem, problem_label, row_order
 from sage_spinpoly.polytope.weights import Weights, stops_of
-from sage_spinpoly.representation.excitations import surroundings
-from sage_spinpoly.representation.order import top_of_order
 from sage_spinpoly.representation.sector import Sector
 
 #: The most local workers.
 MAX_JOBS = 1024
 
-#: Returns the costs of the first r places if a ray is a facet normal.
-FacetTest = Callable[[tuple[int, ...], tuple[int, ...]], tuple[int, ...] | None]
 
+def _walked_stops(stops: tuple[int, ...]) -> tuple[int, ...]:
+    """
+    Add the stops that make the kernel faster.
 
-def _native_test(sector: Sector, r: int, stops: Sequence[int]) -> FacetTest:
-    top = list(top_of_order(sector, r + 1))
-    index = {excitation: k for k, excitation in enumerate(top)}
-    around = [surroundings(sector, excitation) for excitation in top]
-    parents = [(), *(a.above[0] for a in around[1:])]
-    leveller = backends.kernel.Leveller(
-        sector.d,
-        r,
-        [index[parent] for parent in parents],
-        [sum(excitation) - sum(parent) for excitation, parent in zip(top, parents, strict=True)],
-        [min(a.multiplicity, r + 1) for a in around],
-        stops,
-        [a.steps for a in around],
-    )
-    test: FacetTest = leveller.facet_costs
-    return test
-
-
-def facet_rows(
-    sector: Sector, r: int, stops: Sequence[int], normals: Iterable[Ray], native: bool
-) -> list[Row]:
-    """Return the rows of those ``normals`` that give facets. They must be rays of the fan."""
-
-    def exact(*normal: Any) -> tuple[int, ...] | None:
-        if not is_needed(sector, normal, stops):
-            return None
-        return tight_constraint(sector, normal, r)._row[2]
-
-    native = native and not is_single_point(sector, stops)
-    test = _native_test(sector, r, stops) if native else exact
-    rows = []
-    shared: dict[tuple[int, ...], tuple[int, ...]] = {}
-    for normal in normals:
-        try:
-            costs = test(*normal)
-        except OverflowError:
-            costs = exact(*normal)
-        if costs is not None:
-            rows.append((*normal, shared.setdefault(costs, costs)))
-    return rows
+    Ordering a place costs it a tenth of what deciding a block does. So a small block of ties at
+    the end, where the nodes are, is better ordered. The facet test then drops the extra rays.
+    """
+    last = stops[-1]
+    small = [(a, b) for a, b in pairwise((0, *stops)) if b - a <= 4 - (last - b)]
+    return tuple(sorted({*stops, *(k for a, b in small for k in range(a + 1, b))}))
 
 
 def axis_normals(sector: Sector, plan: Layout) -> set[Ray]:
@@ -89,7 +52,10 @@ def _prepared(
 ) -> tuple[Layout, Walker]:
     # The two library backends use no symmetry, which makes them a check on it.
     usable = usable_backend(backend)
-    plan = layout(sector, r, stops_of(r, weights), symmetric=backend == "native")
+    stops = stops_of(r, weights)
+    if usable == "native":
+        stops = _walked_stops(stops)
+    plan = layout(sector, r, stops, symmetric=backend == "native")
     return plan, Walker(plan.tree, usable)
 
 
@@ -124,6 +90,8 @@ def constraints(
 
     normals = plan.normals(rays)
     normals |= axis_normals(sector, plan)
-    rows = facet_rows(sector, r, stops_of(r, weights), normals, walker.backend == "native")
+    stops, native = stops_of(r, weights), walker.backend == "native"
+    test = FacetTest(sector, stops, native, fan_rays=_walked_stops(stops) == stops)
+    rows = test.rows(normals)
     rows.sort(key=row_order)
     return ConstraintSystem(sector, r, weights, None if weights else leaves, tuple(rows))

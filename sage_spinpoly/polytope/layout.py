@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from operator import itemgetter
+from typing import Any
 
 from sage_spinpoly.fan.tree import Permutation, Ray, Tree
 from sage_spinpoly.limits import no_limits
@@ -20,17 +22,25 @@ class Layout:
     positions: tuple[int, ...]
 
     def normals(self, rays: Iterable[Ray]) -> set[Ray]:
-        """Return all images of ``rays`` under the symmetries, as ``eta`` over the sector's moves."""
-        maps = [[self.positions[axis] for axis in g] for g in self.tree.group]
+        """Return all images of ``rays`` under the symmetries, over the moves of the sector."""
+        group = self.tree.group or (tuple(range(self.tree.axes)),)
         found: set[Ray] = set()
         # Far fewer supports and value lists occur than rays, so each is stored once.
         shared: dict[tuple[int, ...], tuple[int, ...]] = {}
+        images: dict[tuple[int, ...], list[tuple[tuple[int, ...], Any]]] = {}
         for support, values in rays:
-            for positions in maps or [list(self.positions)]:
-                pairs = sorted(zip([positions[axis] for axis in support], values, strict=True))
-                moves, eta = zip(*pairs, strict=True)
-                found.add((shared.setdefault(moves, moves), shared.setdefault(eta, eta)))
+            if support not in images:
+                images[support] = [self._image(support, g) for g in group]
+            for moves, reorder in images[support]:
+                eta = reorder(values)
+                found.add((moves, shared.setdefault(eta, eta)))
         return found
+
+    def _image(self, support: tuple[int, ...], g: Permutation) -> tuple[tuple[int, ...], Any]:
+        """Return the sorted moves that ``support`` becomes, and how to reorder its values."""
+        moves = [self.positions[g[axis]] for axis in support]
+        order = sorted(range(len(moves)), key=moves.__getitem__)
+        return tuple(sorted(moves)), itemgetter(*order) if len(order) > 1 else tuple
 
 
 def _mirrors(sector: Sector, moves: list[int]) -> Iterator[Permutation]:

@@ -95,7 +95,7 @@ class _FloatSearch:
         if result.status != 0:
             return None
         self.shares = {c: q for c, q in zip(self.columns, result.x, strict=False) if q > 0}
-        self.dual = np.zeros(len(used))
+        self.dual = np.zeros(len(table))
         self.dual[used] = np.maximum(-result.ineqlin.marginals, 0)
         return float(result.fun)
 
@@ -124,7 +124,7 @@ class _FloatSearch:
 
 
 def _exact_optimum(objective: Sequence[Rational], rows: Sequence[Sequence[Rational]]) -> list[Any]:
-    """Return a z >= 0 that maximises ``objective``, where ``row[:-1] . z <= row[-1]`` for each row."""
+    """Maximise ``objective`` over the z >= 0 with ``row[:-1] . z <= row[-1]``, and return z."""
     ppl = require("ppl", "passagemath", "An exact decision")
 
     def integers(values: Sequence[Rational]) -> list[int]:

@@ -8,7 +8,7 @@ a list of *terms* (coefficient, name). The text is what ``spinpoly verify`` read
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from sage_spinpoly._result import abridged
@@ -60,6 +60,14 @@ def weight_terms(values: Sequence[Any]) -> list[Term]:
     return [(last, ""), *((value - last, f"w{j}") for j, value in enumerate(values[:-1], 1))]
 
 
+def polynomial(value: Any, latex: bool = False) -> str:
+    """Write a rational, or a linear polynomial in w with its constant first."""
+    if not hasattr(value, "constant_coefficient"):
+        return linear([(value, "")], latex)
+    terms = [(c, str(monomial)) for c, monomial in value if monomial != 1]
+    return linear([(value.constant_coefficient(), ""), *terms], latex)
+
+
 def block_terms(blocks: Iterable[Block], latex: bool = False) -> list[Term]:
     """Return the left side of an inequality as terms."""
 
@@ -104,9 +112,9 @@ def latex_document(caption: str, lines: Iterable[str]) -> str:
     )
 
 
-def latex_display(items: Sequence[Any]) -> str:
-    """Return objects with a ``_latex_`` as one formula, abridged if they are many."""
-    rows = abridged(items, lambda item: item._latex_(), r"\vdots \quad \text{%d more}")
+def latex_display(items: Sequence[Any], show: Callable[[Any], str]) -> str:
+    """Return lines of mathematics as one formula, abridged if they are many."""
+    rows = abridged(items, show, r"\vdots \quad \text{%d more}")
     return "\\begin{aligned}\n" + " \\\\\n".join(f"&{row}" for row in rows) + "\n\\end{aligned}"
 
 

@@ -139,7 +139,9 @@ def _from_matrix(rows: Any, overlap: Any) -> Point:
     point = Point(values, DECIMAL_TOLERANCE, back @ orbitals)
 
     factors = [rows] if overlap is None else [rows, overlap]
-    exact = [_exact_matrix(m) for m in factors] if len(density) <= _EXACT_MATRIX else [None]
+    exact: list[Any] = (
+        [_exact_matrix(m) for m in factors] if len(density) <= _EXACT_MATRIX else [None]
+    )
     if all(m is not None and m.is_symmetric() for m in exact):
         found = _rational_eigenvalues(
             exact[0] if overlap is None else exact[0] * exact[1], spectrum

@@ -25,7 +25,7 @@ class Polytope(Result):
     def __init__(self, sector: Sector, w: Any) -> None:
         weights = ensemble_weights(w)
         checked_rank(sector, len(weights))
-        vars(self).update(sector=sector, weights=weights)
+        self.__dict__.update(sector=sector, weights=weights)
 
     @property
     def r(self) -> int:

@@ -22,7 +22,7 @@ from sage_spinpoly.polytope.polytope import Polytope
 from sage_spinpoly.representation.levels import best_states, drops
 
 
-def _isotonic_starts(z: Any) -> Any:
+def isotonic_starts(z: Any) -> Any:
     """Return where the constant blocks of the decreasing isotonic regression of ``z`` begin."""
     blocks: list[tuple[int, Any, int]] = []
     for start, total in enumerate(z.tolist()):
@@ -109,10 +109,11 @@ class _NearestPoint:
                 starts = np.union1d(starts, [first - n + 1])
 
     def run(self) -> Any:
-        starts, previous = None, None
+        starts: Any = None
+        previous = None
         while True:
             z = self.shares @ self.rows
-            known, starts = starts, _isotonic_starts(z)
+            known, starts = starts, isotonic_starts(z)
             a = self.pooled(z, starts)
             size = a @ a
             # A new lineup is sure to help only at a minimum over the present ones.

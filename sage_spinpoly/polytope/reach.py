@@ -36,7 +36,7 @@ class Estimate(Result):
         True
     """
 
-    #: The number of lineups. For tied weights, those that differ only within a tie count once.
+    #: The number of lineups. For tied weights it counts those that the walk tells apart.
     lineups: float
     #: The time of the walk on one core of this machine.
     seconds: float

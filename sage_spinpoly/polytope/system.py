@@ -77,7 +77,7 @@ class ConstraintSystem(Result, Sequence[Constraint]):
         return notation.text_display(self._caption(), self)
 
     def _latex_(self) -> str:
-        return notation.latex_display(self)
+        return notation.latex_display(self, Constraint._latex_)
 
     def to_text(self) -> str:
         """Return one inequality a line, as ``spinpoly verify`` reads them."""

@@ -75,7 +75,7 @@ class Sector(Result):
                     f"M = {M} is no magnetisation of S = {S}: |M| must be at most S, "
                     "and S - M a whole number."
                 )
-        vars(self).update(N=N, S=S, d=d)
+        self.__dict__.update(N=N, S=S, d=d)
 
     def __eq__(self, other: object) -> bool:
         """The same quantum numbers are the same sector, whichever subclass holds them."""
