@@ -25,6 +25,8 @@ from sage_spinpoly.limits import no_limits
 COMMANDS = (
     "constraints",
     "listing",
+    "families",
+    "verify",
     "check",
     "ensemble",
 )

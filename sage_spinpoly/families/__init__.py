@@ -1,0 +1,1 @@
+"""Symbolic families, the hierarchy in r, conjectures, and the results of the paper."""

@@ -1,0 +1,29 @@
+"""One statement of the paper, beside what was computed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+CONFIRMED, NOT_LITERAL, MISMATCH = "confirmed", "not literal", "mismatch"
+
+
+class Claim(NamedTuple):
+    """A record of :func:`reproduce_paper`."""
+
+    #: What the statement is about.
+    name: str
+    #: ``"confirmed"``; ``"not literal"`` for a known point, with its evidence; or ``"mismatch"``.
+    status: str
+    #: The published form, as lines.
+    published: tuple[str, ...]
+    #: The computed form, as lines.
+    computed: tuple[str, ...]
+
+
+def claim(
+    name: str, holds: object, published: Iterable[str], computed: Iterable[str], known: bool = False
+) -> Claim:
+    """Return the record. For a ``known`` point, ``holds`` says whether the evidence does."""
+    status = MISMATCH if not holds else NOT_LITERAL if known else CONFIRMED
+    return Claim(name, status, tuple(published), tuple(computed))
