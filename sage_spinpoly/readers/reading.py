@@ -11,8 +11,8 @@ import numpy as np
 
 from sage_spinpoly.errors import InputError
 
-#: A real number as Fortran or C prints it.
-REAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]{1,3})?"
+#: A real number as Fortran or C prints it. Digits match in one way only, or long ones are slow.
+REAL = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]{1,3})?"
 
 #: Relaxed densities pass 1 by a little in a spin orbital, but never reach this.
 ONE_SPIN_BOUND = 1.1

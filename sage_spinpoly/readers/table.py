@@ -21,6 +21,7 @@ from sage_spinpoly.readers.columns import (
 )
 from sage_spinpoly.readers.reading import Reading
 from sage_spinpoly.readers.text import plain_signs
+from sage_spinpoly.representation.sector import MAX_ORBITALS
 
 #: The longest plain text or JSON, in characters. That holds a matrix of 1000 orbitals.
 MAX_TABLE_CHARACTERS = 30_000_000
@@ -88,7 +89,7 @@ def _data_rows(rows: list[Row]) -> list[Row]:
     if not any(usual):
         raise InputError("There are no numbers in it. List the occupations, one for each orbital.")
     # The header that pandas writes has a gap over the index, and then 0, 1, ...
-    numbered = len(rows) > 1 and rows[0].cells == ["", *map(str, range(len(usual) - 1))]
+    numbered = rows[0].cells == ["", *map(str, range(len(usual) - 1))] and usual in layouts[1:]
     start = next(
         i
         for i in range(numbered, len(rows))
@@ -169,6 +170,7 @@ def interpret(rows: list[Row], name: str, column: str | None) -> Reading:
 def read_table(text: str, name: str, column: str | None) -> Reading:
     """Return the list or the matrix in plain text."""
     check_table_size(text)
+    check_limit(text.count("\n"), 2 * MAX_ORBITALS, "The table has {} lines", "Pass one list")
     return interpret(split_rows(text), name, column)
 
 

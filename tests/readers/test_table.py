@@ -96,6 +96,7 @@ def test_layouts(read, text):
         ("occ1,occ2\n1.9,1.5\n0.1,0.5", "More than one column"),
         ("Occupation numbers\n-0.5 1.9\n0.5 0.1\n0.9 0", "More than one column"),
         ("1.98 1.47 0.53 0.02\n1.9 1.4 0.6 0.1", "different roots"),
+        (",0\nwater", "no number in line 1"),
         ("alpha,beta\n1,1\n1,0\n0,0", "belongs to one spin"),
         ("1,2\n2,0", "decimal comma or a separator"),
         ("2.0 0.0 0.0 0.0\n0.0 1.5 0.2 0.0\n0.0 0.2 0.4 0.1", "3 rows and 4 columns"),
@@ -142,6 +143,8 @@ def test_a_square_table_is_a_1rdm(saved, style, imaginary):
 
 
 def test_long_text_is_refused(read, monkeypatch):
+    with pytest.raises(LimitError, match="300,000 lines"):
+        read("0\n" * 300_000)
     monkeypatch.setattr(table, "MAX_TABLE_CHARACTERS", 10)
     with pytest.raises(LimitError, match="12 characters"):
         read("2 2 2 0 0 0\n")
