@@ -50,6 +50,9 @@ _PUBLIC = {
     "polytope.reach": ["Estimate"],
     "polytope.report": ["Membership"],
     "polytope.system": ["ConstraintSystem"],
+    "readers.files": ["check_file", "read_occupations"],
+    "readers.occupations": ["Occupations"],
+    "readers.pyscf": ["check_pyscf"],
     "sector": ["SpinSector"],
     "spin_polytope": ["SpinPolytope"],
 }

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sage_spinpoly._numbers import Rational
+from sage_spinpoly.families.inclusion import minkowski_sectors
+from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.polytope import facets, hull
 from sage_spinpoly.polytope.lineups import Lineup, LineupWalk
 from sage_spinpoly.polytope.reach import Estimate
@@ -153,6 +155,37 @@ class SpinSector(Sector):
     def estimate(self, r: Any, backend: str = "native") -> Estimate:
         """Predict the lineups and the time of :meth:`constraints`, without doing the work."""
         return facets.estimate(self, checked_rank(self, r), None, backend)
+
+    def stability(self, r: Any) -> Stability:
+        r"""
+        Return which of the paper's stability conditions hold, and so which family applies.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=7, S=1/2, d=8).stability(r=3)
+            Stability of N = 7, S = 1/2, d = 8 at r = 3:
+              d - J = 4 >= r - 1
+              K = 3 >= r - 1
+              2*S = 1 < r - 1
+            The family with S = 1/2 applies.
+        """
+        return Stability(self, checked_rank(self, r))
+
+    def minkowski_summands(self) -> tuple[SpinPolytope, ...]:
+        r"""
+        Return the hypersimplices of K and of J spinless fermions. Their sum is the case r = 1.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: sector = SpinSector(N=4, S=1, d=4)
+            sage: first, second = sector.minkowski_summands()
+            sage: first.polyhedron() + second.polyhedron() == sector.polytope([1]).polyhedron()
+            True
+        """
+        parts = minkowski_sectors(self)
+        return tuple(SpinSector(part.N, part.S, part.d).polytope([1]) for part in parts)
 
     def polytope(self, w: Any) -> SpinPolytope:
         r"""

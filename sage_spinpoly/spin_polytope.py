@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sage_spinpoly._numbers import Rational
+from sage_spinpoly.families.inclusion import Inclusion, inclusion
 from sage_spinpoly.polytope import check, facets, hull, numeric, optimise, projection
 from sage_spinpoly.polytope.lineups import Lineup, LineupWalk
 from sage_spinpoly.polytope.optimise import NearestVertex, Optimum
@@ -104,6 +105,19 @@ class SpinPolytope(Polytope):
             3
         """
         return hull.volume(self, ordered)
+
+    def lies_in(self, other: Polytope) -> Inclusion:
+        r"""
+        Decide whether this polytope is a subset of ``other``, with a witness if it is not.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P, Q = (SpinSector(N=4, S=0, d=4).polytope(w) for w in ([0.5, 0.5], [0.7, 0.3]))
+            sage: bool(P.lies_in(Q)), Q.lies_in(P).witness
+            (True, (2, 17/10, 3/10, 0))
+        """
+        return inclusion(self, other)
 
     def __contains__(self, x: Any) -> bool:
         return check.contains(self, x)

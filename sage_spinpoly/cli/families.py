@@ -80,13 +80,11 @@ def _hierarchy(arguments: argparse.Namespace) -> int:
 
 
 def _inclusion(arguments: argparse.Namespace) -> int:
-    from sage_spinpoly.families.inclusion import inclusion
     from sage_spinpoly.sector import SpinSector
 
     outer = SpinSector(arguments.N, arguments.within_spin or arguments.S, arguments.d)
-    found = inclusion(
-        common.sector_of(arguments).polytope(arguments.w), outer.polytope(arguments.within)
-    )
+    inner = common.sector_of(arguments).polytope(arguments.w)
+    found = inner.lies_in(outer.polytope(arguments.within))
     common.emit(arguments, found)
     return 0 if found else 1
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from sage_spinpoly._files import read_bytes
 from sage_spinpoly._result import Result, abridged, titled
+from sage_spinpoly._text import decode, source_name
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.families.family import ConstraintFamily, constraint_family
 from sage_spinpoly.families.instances import settling_axes, statement_of
@@ -22,7 +23,6 @@ from sage_spinpoly.polytope import facets
 from sage_spinpoly.polytope.faces import is_facet_normal
 from sage_spinpoly.polytope.system import ConstraintSystem
 from sage_spinpoly.polytope.weights import stops_of
-from sage_spinpoly.readers.text import decode, source_name
 from sage_spinpoly.representation.sector import Sector
 
 #: The largest file of inequalities, in bytes.

@@ -70,6 +70,6 @@ def inclusion(inner: Polytope, outer: Any) -> Inclusion:
 
 
 def minkowski_sectors(sector: Sector) -> tuple[Sector, Sector]:
-    """Return the spinless sectors of K and of J fermions, whose r = 1 polytopes are the summands."""
+    """Return the spinless sectors of K and of J fermions, whose polytopes add up at r = 1."""
     first, second = (Sector(n, QQ((n, 2)), sector.d) for n in (sector.K, sector.J))
     return first, second

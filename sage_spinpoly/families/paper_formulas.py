@@ -185,11 +185,11 @@ def constraint_claims() -> Iterator[Claim]:
     for (kind, r), printed in published.RAYS.items():
         new = [c for c in constraint_family(r, SPINS[kind]) if c.first_r == r]
         found = sorted(", ".join(i for i, v in c.eta.items() for _ in range(v)) for c in new)
-        sums = [
+        theirs, ours = (
             [" + ".join(f"f[{i}]" for i in ray.split(", ")) for ray in rays]
             for rays in (printed, found)
-        ]
-        yield claim(f"New rays, {kind}, r = {r}", sorted(printed) == found, *sums)
+        )
+        yield claim(f"New rays, {kind}, r = {r}", sorted(printed) == found, theirs, ours)
 
     for kind, r in published.INEQUALITIES:
         family = constraint_family(r, SPINS[kind])

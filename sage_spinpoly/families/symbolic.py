@@ -142,7 +142,7 @@ class FamilyConstraint(Result):
         return self._written(latex=True)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return ``inequality``, ``first_r``, ``eta`` and ``costs`` (the first level minus each)."""
+        """Return ``inequality``, ``first_r``, ``eta`` and ``costs`` (first level minus each)."""
         return {
             "inequality": repr(self),
             "first_r": self.first_r,

@@ -45,7 +45,8 @@ class Trial:
 
     def __init__(self, instance: Instance, sector: Sector, scope: Scope) -> None:
         self.sector, self.scope = sector, scope
-        eta, offset, self.blocks = instance.eta, 0, []
+        self.blocks: list[Any] = []
+        eta, offset = instance.eta, 0
         if any(c < 0 for c in eta.values()):
             eta, offset = self._made_monotone(eta)
         self.eta, self.normal = eta, primitive(eta)

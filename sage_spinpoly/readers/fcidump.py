@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sage_spinpoly._text import read_text, source_name
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.limits import check_limit
-from sage_spinpoly.readers.text import read_text, source_name
 
 #: The most orbitals of a Hamiltonian. Its two-electron integrals are d^4 numbers in memory.
 MAX_INTEGRAL_ORBITALS = 64

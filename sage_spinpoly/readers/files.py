@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from sage_spinpoly._files import read_bytes
+from sage_spinpoly._text import decode, source_name
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.polytope.report import Membership
 from sage_spinpoly.readers.aim import WFN_HEADER, read_wfn, read_wfx
@@ -20,7 +21,6 @@ from sage_spinpoly.readers.molden import read_molden
 from sage_spinpoly.readers.occupations import Occupations, to_occupations
 from sage_spinpoly.readers.reading import Reading
 from sage_spinpoly.readers.table import read_table
-from sage_spinpoly.readers.text import decode, source_name
 from sage_spinpoly.readers.verdict import check_occupations
 
 Path = str | os.PathLike[str]

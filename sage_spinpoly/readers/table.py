@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 
+from sage_spinpoly._text import plain_signs
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.limits import check_limit
 from sage_spinpoly.readers.cells import Row, is_numeric, split_rows, value
@@ -20,7 +21,6 @@ from sage_spinpoly.readers.columns import (
     only_column,
 )
 from sage_spinpoly.readers.reading import Reading
-from sage_spinpoly.readers.text import plain_signs
 from sage_spinpoly.representation.sector import MAX_ORBITALS
 
 #: The longest plain text or JSON, in characters. That holds a matrix of 1000 orbitals.

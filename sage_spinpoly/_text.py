@@ -74,7 +74,7 @@ def decode(data: bytes, name: str) -> str:
 
     EXAMPLES::
 
-        sage: from sage_spinpoly.readers.text import decode
+        sage: from sage_spinpoly._text import decode
         sage: decode("1.98\r\n0.02\r\n".encode("utf-16"), "occupations.txt")
         '1.98\n0.02\n'
     """
@@ -106,7 +106,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
 
     EXAMPLES::
 
-        sage: from sage_spinpoly.readers.text import read_text
+        sage: from sage_spinpoly._text import read_text
         sage: path = tmp_filename()
         sage: with open(path, "w", encoding="utf-8-sig") as stream:
         ....:     _ = stream.write("2 0")

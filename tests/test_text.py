@@ -6,7 +6,7 @@ import pytest
 
 from sage_spinpoly import InputError, LimitError
 from sage_spinpoly._files import MAX_FILE_BYTES
-from sage_spinpoly.readers.text import decode, read_text
+from sage_spinpoly._text import decode, read_text
 
 TEXT = "# Besetzung für H2\n1.98\n0.02\n"
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
