@@ -69,6 +69,10 @@ def sorted_facets(polyhedron, N):
     return found
 
 
+def sector_with(doubly, singly, empty):
+    return SpinSector(2 * doubly + singly, QQ(singly) / 2, doubly + singly + empty)
+
+
 def small_sectors(most_orbitals):
     return [
         SpinSector(N, Fraction(twice, 2), d)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sage_spinpoly._result import Result, titled
+from sage_spinpoly.errors import InputError
 from sage_spinpoly.families.family import constraint_family
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.families.stability import Stability
@@ -97,6 +98,8 @@ def hierarchy(r: Any, S: Any = None, *, sector: Any = None, **options: Any) -> H
     """
     scope = Scope.checked(r, None, S, sector)
     r = scope.r
+    if options.get("checkpoint") is not None:
+        raise InputError("A checkpoint holds one problem, and this is two. Leave it out.")
     # Both are compared in one sector. For a family that is the model of the larger r.
     if scope.sector:
         common = scope.sector

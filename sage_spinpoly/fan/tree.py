@@ -39,7 +39,7 @@ class Node(NamedTuple):
     """A node, as a listing reports it."""
 
     path: Path
-    #: A point inside the cone of the node.
+    #: A point inside the cone of the node. It may be 0 on axes that no decision has depended on.
     centre: tuple[int, ...]
     placed: int
     #: The number of nodes that this one stands for.

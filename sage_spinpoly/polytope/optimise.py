@@ -37,7 +37,9 @@ class NearestVertex(NamedTuple):
 
 
 def _in_order(point: Point, decreasing: Any) -> Any:
-    return decreasing.parent()(point.unsorted(decreasing))
+    ordered = decreasing.parent()(point.unsorted(decreasing))
+    ordered.set_immutable()
+    return ordered
 
 
 def optimum(polytope: Polytope, functional: Any, sign: int) -> Optimum:

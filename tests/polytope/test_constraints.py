@@ -3,6 +3,7 @@ from pathlib import Path
 
 import brute
 import pytest
+from brute import sector_with
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -20,10 +21,6 @@ COUNTS = {
     "generic": [(2, 1), (6, 3), (22, 8), (96, 19), (472, 49), (2476, 131), (13612, 390)],
     "spinless": [(1, 1), (2, 2), (4, 4), (10, 7), (28, 12), (90, 22), (312, 41)],
 }
-
-
-def sector_with(doubly, singly, empty):
-    return SpinSector(2 * doubly + singly, QQ(singly) / 2, doubly + singly + empty)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
