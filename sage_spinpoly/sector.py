@@ -77,6 +77,24 @@ class SpinSector(Sector):
         """
         return order.hasse_diagram(self, r)
 
+    def plot_hasse(self, r: Any = None, lineup: Any = None) -> Any:
+        r"""
+        Return :meth:`hasse_diagram` as Sage graphics, with the multiplicities.
+
+        ``lineup`` is highlighted. It is a list of configurations, or the number of one of
+        :meth:`lineups`, counted from 1.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: sector = SpinSector(N=3, S=1/2, d=3)
+            sage: picture = sector.plot_hasse(r=3, lineup=[(2, 1, 0), (2, 0, 1), (1, 2, 0)])
+            sage: picture.save(tmp_filename(ext=".pdf"))
+        """
+        from sage_spinpoly.output.hasse import hasse_picture
+
+        return hasse_picture(self, r, lineup)
+
     def levels(self, functional: Iterable[Any], r: Any) -> tuple[Rational, ...]:
         r"""
         Return the ``r`` largest values of ``functional`` on the states, with multiplicity.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -219,3 +220,73 @@ class SpinPolytope(Polytope):
     def cvxpy_constraints(self, x: Any) -> list[Any]:
         """Return CVXPY constraints on a vector of occupations in any order, or on a 1RDM."""
         return numeric.cvxpy_constraints(self, x)
+
+    def plot(self, points: Any = None, *, view: Any = None) -> Any:
+        r"""
+        Return Sage graphics, with each facet in the colour of the r at which it appears.
+
+        The Pauli polytope is grey. ``points`` is one point or a list of points to mark. For d = 4,
+        ``view`` is azimuth and elevation in degrees. For d > 4 this is :meth:`plot_section`.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=4, S=1, d=4).polytope([0.6, 0.3, 0.1])
+            sage: P.plot([1.5, 1.2, 0.9, 0.4]).save(tmp_filename(ext=".png"))
+        """
+        from sage_spinpoly.output.polytopes import polytope_picture
+
+        return polytope_picture(self, points, view)
+
+    def plot_section(self, points: Any = None, *, orbitals: Any = None, through: Any = None) -> Any:
+        r"""
+        Return the picture of the plane in which three ``orbitals``, counted from 1, vary.
+
+        The first two are the axes; by default they lie at the Fermi levels. The other occupations
+        are those of ``through``: by default the first of ``points``, or else a generating vertex.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=6, S=0, d=6).polytope([0.5, 0.3, 0.2])
+            sage: picture = P.plot_section([1.95, 1.8, 1.3, 0.7, 0.2, 0.05], orbitals=[3, 4, 2])
+        """
+        from sage_spinpoly.output.flat import section_picture
+
+        return section_picture(self, points, orbitals, through)
+
+    def plot_slack(self, x: Any, tolerance: Any = None) -> Any:
+        r"""
+        Return a bar chart of the tightest constraints at ``x``: a point, or a :meth:`check` of one.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
+            sage: picture = P.plot_slack([1.98, 1.57, 0.43, 0.02])
+        """
+        from sage_spinpoly.output.slack import report_for, slack_picture
+
+        return slack_picture(report_for(self, x, tolerance))
+
+    def export(
+        self, path: str | os.PathLike[str], kind: str | None = None, ordered: bool = False
+    ) -> None:
+        r"""
+        Write the polytope, or with ``ordered`` its sorted part, for another program.
+
+        ``kind`` is ``"ine"`` or ``"ext"`` (cdd and lrs), ``"normaliz"``, ``"csv"`` or ``"latex"``.
+        By default the extension tells: ``.ine``, ``.ext``, ``.in``, ``.csv`` or ``.tex``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: path = tmp_filename(ext=".ext")
+            sage: SpinSector(N=2, S=0, d=2).polytope([0.7, 0.3]).export(path)
+            sage: with open(path) as stream:
+            ....:     stream.read().splitlines()[-4:]
+            ['2 3 rational', '1 17/10 3/10', '1 3/10 17/10', 'end']
+        """
+        from sage_spinpoly.output.exports import export
+
+        export(self, path, kind, ordered)

@@ -7,6 +7,7 @@ from typing import Any
 
 from sage_spinpoly._files import read_bytes
 from sage_spinpoly.cli import common
+from sage_spinpoly.errors import InputError
 
 
 def register(subparsers: Any) -> None:
@@ -21,7 +22,7 @@ def register(subparsers: Any) -> None:
             "-N 6 -S 0 -d 6 -w 1/2,1/3,1/6 --format latex",
             "-N 36 -S 6 -d 36 -r 13 --jobs 2 --checkpoint run13 --format json -o r13.json",
         ],
-        formats=("text", "json", "latex"),
+        formats=("text", "json", "latex", "csv"),
     )
     common.add_sector_options(parser)
     common.add_weight_options(parser)
@@ -45,6 +46,8 @@ def _constraints(arguments: argparse.Namespace) -> int:
     source: Any = sector if arguments.w is None else sector.polytope(arguments.w)
     rank = {"r": arguments.r} if arguments.w is None else {}
     if arguments.estimate:
+        if arguments.format == "csv":
+            raise InputError("An estimate is no table. Use --format text or json with --estimate.")
         common.emit(arguments, source.estimate(**rank, backend=arguments.backend))
     else:
         common.emit(arguments, source.constraints(**rank, **common.run_options(arguments)))

@@ -29,6 +29,8 @@ COMMANDS = (
     "verify",
     "check",
     "ensemble",
+    "plot",
+    "export",
 )
 
 _EPILOG = """\

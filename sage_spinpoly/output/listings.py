@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from sage_spinpoly._result import json_text
@@ -11,7 +11,7 @@ from sage_spinpoly.fan.run import progress_bar
 from sage_spinpoly.limits import check_limit
 from sage_spinpoly.polytope import hull, notation
 from sage_spinpoly.polytope.lineups import LineupWalk, dense_lineup, vertex
-from sage_spinpoly.polytope.system import problem_keys, problem_label
+from sage_spinpoly.polytope.system import csv_text, problem_keys, problem_label
 from sage_spinpoly.polytope.weights import symbolic_weights
 
 #: The most numbers in one listing.
@@ -32,11 +32,6 @@ def _written(walk: LineupWalk, caption: str, lines: Iterable[str], format: str) 
     return "\n".join([f"# {caption}", *lines])
 
 
-def _csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
-    """No entry holds a comma or a quote."""
-    return "\n".join([",".join(header), *(",".join(map(str, row)) for row in rows)])
-
-
 def lineup_listing(walk: LineupWalk, format: str) -> str:
     """Return all lineups, each configuration as its occupations."""
     sector = walk.sector
@@ -50,7 +45,7 @@ def lineup_listing(walk: LineupWalk, format: str) -> str:
     if format == "csv":
         header = ["lineup", "place", *(f"n{i}" for i in range(1, sector.d + 1))]
         numbered = enumerate(lineups, 1)
-        return _csv(header, ((k, j, *n) for k, l in numbered for j, n in enumerate(l, 1)))
+        return csv_text(header, ((k, j, *n) for k, l in numbered for j, n in enumerate(l, 1)))
     arrow = r" \to " if format == "latex" else " -> "
     lines = (arrow.join(digits[n] for n in lineup) for lineup in lineups)
     return _written(walk, notation.counted(len(lineups), "lineup"), lines, format)
@@ -75,7 +70,7 @@ def vertex_listing(walk: LineupWalk, format: str, orbits: bool) -> str:
         keys = problem_keys(sector, walk.r, walk.weights)
         return json_text({**keys, "generating": not orbits, "vertices": rows})
     if format == "csv":
-        return _csv([f"l{i}" for i in range(1, sector.d + 1)], rows)
+        return csv_text([f"l{i}" for i in range(1, sector.d + 1)], rows)
     kind = "" if orbits else "generating "
     caption = notation.counted(len(rows), f"{kind}vertex", f"{kind}vertices")
     return _written(walk, caption, (f"({', '.join(row)})" for row in rows), format)

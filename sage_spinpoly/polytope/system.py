@@ -1,9 +1,9 @@
-"""The minimal system of constraints of a sector, and its text, LaTeX and JSON."""
+"""The minimal system of constraints of a sector, and its text, LaTeX, CSV and JSON."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from math import gcd
 from typing import Any
@@ -87,6 +87,27 @@ class ConstraintSystem(Result, Sequence[Constraint]):
         """Return an ``align*`` environment."""
         return notation.latex_document(self._caption(), (c._latex_() for c in self))
 
+    def to_csv(self) -> str:
+        r"""
+        Return a table whose rows say `\sum_i a_i \lambda_i \le \sum_j w_j L_j`, the ``bound``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: print(SpinSector(N=4, S=0, d=4).constraints(r=2).to_csv())
+            a1,a2,a3,a4,L1,L2,bound,inequality
+            1,0,0,0,2,2,2,l[1] <= 2
+            1,1,0,0,4,3,3 + w1,sum(1..2) <= 3 + w1
+            1,1,1,0,4,4,4,l[4] >= 0
+        """
+
+        def bound(c: Constraint) -> Any:
+            return c.bound() if self.weights else notation.linear(notation.weight_terms(c.levels))
+
+        header = [f"a{i}" for i in range(1, self.sector.d + 1)]
+        header += [*(f"L{j}" for j in range(1, self.r + 1)), "bound", "inequality"]
+        return csv_text(header, ((*c.coefficients, *c.levels, bound(c), c) for c in self))
+
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the JSON document."""
         document = problem_keys(self.sector, self.r, self.weights)
@@ -147,6 +168,11 @@ def row_order(row: Row) -> list[int]:
     for position, value in zip(row[0], row[1], strict=True):
         key += position, -value
     return key
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    """Write a table. No entry holds a comma or a quote."""
+    return "\n".join([",".join(header), *(",".join(map(str, row)) for row in rows)])
 
 
 def problem_label(sector: Sector, r: int, weights: Weights | None) -> str:

@@ -1,0 +1,178 @@
+"""``spinpoly plot``: pictures as PNG, SVG or PDF."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from sage_spinpoly.cli import common
+from sage_spinpoly.errors import InputError, notify
+from sage_spinpoly.limits import check_limit
+
+if TYPE_CHECKING:
+    from sage_spinpoly.spin_polytope import SpinPolytope
+
+#: A picture, and the JSON keys that say what it shows.
+Drawing = tuple[Any, dict[str, Any]]
+
+_EXAMPLES = {
+    "polytope": "-N 4 -S 1 -d 4 -w 0.6,0.3,0.1 --point 1.5,1.2,0.9,0.4 -o polytope.png",
+    "section": "-N 6 -S 0 -d 6 -w 0.5,0.3,0.2 --through 1.95,1.8,1.3,0.7,0.2,0.05 -o section.svg",
+    "hasse": "-N 7 -S 3/2 -d 8 -r 4 --lineup 2 -o hasse.pdf",
+    "slack": "water.molden -S 0 -w 1/2,1/2 -o slack.png",
+    "paper": "-o figures --kind pdf",
+}
+
+
+def register(subparsers: Any) -> None:
+    """Add the command and its five pictures."""
+    plot = subparsers.add_parser(
+        "plot",
+        help="pictures of polytopes, sections, Hasse diagrams and slacks",
+        description="Pictures as PNG, SVG or PDF. No display is needed.",
+        epilog=_epilog(list(_EXAMPLES)),
+    )
+    pictures = plot.add_subparsers(title="pictures", metavar="PICTURE", required=True)
+
+    def add(
+        name: str, run: Any, summary: str, output: str = "the image: .png, .svg or .pdf"
+    ) -> Any:
+        parser = common.add_command(pictures, name, run, summary, (), output=f"{output} (required)")
+        parser.epilog = _epilog([name])
+        return parser
+
+    polytope = add("polytope", partial(_save, _polytope), "the polytope; for d > 4, a section")
+    section = add("section", partial(_save, _section), "a plane in which three occupations vary")
+    for parser in (polytope, section):
+        common.add_sector_options(parser)
+        weights = parser.add_mutually_exclusive_group(required=True)
+        weights.add_argument("-w", metavar="w", help="the weights, such as 0.6,0.3,0.1")
+        weights.add_argument("-r", metavar="r", help="r weights in the ratio r : ... : 2 : 1")
+        parser.add_argument(
+            "--point", action="append", metavar="LIST", help="occupations to mark; may be repeated"
+        )
+    polytope.add_argument(
+        "--view", metavar="A,E", help="for d = 4: azimuth and elevation in degrees"
+    )
+    section.add_argument(
+        "--orbitals", metavar="i,j,k", help="the two axes, and the orbital that keeps the sum"
+    )
+    section.add_argument(
+        "--through", metavar="LIST", help="fixes the others; default: the first point, or a vertex"
+    )
+
+    hasse = add("hasse", partial(_save, _hasse), "the top of the order of the configurations")
+    common.add_sector_options(hasse)
+    places = hasse.add_mutually_exclusive_group()
+    places.add_argument("-r", metavar="r", help="number of places; default: the whole diagram")
+    places.add_argument("-w", metavar="w", help="weights, of which only the number matters")
+    hasse.add_argument(
+        "--lineup", help="one to highlight: its number in `spinpoly lineups`, or like 210,201"
+    )
+
+    slack = add("slack", partial(_save, _slack), "how near occupations are to each constraint")
+    source = slack.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "file", nargs="?", metavar="FILE", help="what `spinpoly check` reads, or its JSON report"
+    )
+    source.add_argument("--occupations", metavar="LIST", help="in place of FILE")
+    slack.add_argument("-S", required=True, help="total spin")
+    for flag, default in (("-w", "1"), ("-N", None), ("-d", None), ("--tolerance", None)):
+        name = flag.strip("-")[0]
+        slack.add_argument(flag, default=default, metavar=name, help="as for `spinpoly check`")
+
+    paper = add("paper", _paper, "the paper's Hasse diagrams and polytopes", "the folder to fill")
+    paper.add_argument("--kind", choices=("png", "svg", "pdf"), default="png", help="default: png")
+
+
+def _epilog(names: Sequence[str]) -> str:
+    return "\n".join(["examples:", *(f"  spinpoly plot {n} {_EXAMPLES[n]}" for n in names)])
+
+
+def _target(arguments: argparse.Namespace, example: str) -> str:
+    if not arguments.output:
+        raise InputError(f"Pictures are not printed. Say where they go, as in -o {example}.")
+    return str(arguments.output)
+
+
+def _report(arguments: argparse.Namespace, keys: dict[str, Any], files: list[str]) -> int:
+    from sage_spinpoly._result import json_text
+
+    print(json_text({**keys, "files": files}) if arguments.format == "json" else "\n".join(files))
+    return 0
+
+
+def _save(draw: Callable[[argparse.Namespace], Drawing], arguments: argparse.Namespace) -> int:
+    from sage_spinpoly.output.picture import image_extension
+
+    path = _target(arguments, "picture.png")
+    image_extension(path)
+    picture, keys = draw(arguments)
+    picture.save(path)
+    return _report(arguments, keys, [path])
+
+
+def _polytope_of(arguments: argparse.Namespace) -> SpinPolytope:
+    from sage_spinpoly.polytope.weights import weights_label
+    from sage_spinpoly.representation.levels import MAX_STATES
+    from sage_spinpoly.representation.sector import checked_rank
+
+    sector = common.sector_of(arguments)
+    if arguments.w is not None:
+        return sector.polytope(arguments.w)
+    r = checked_rank(sector, arguments.r)
+    check_limit(r, MAX_STATES, "That is {} weights", "Use a smaller r")
+    polytope = sector.polytope([f"{2 * k}/{r * (r + 1)}" for k in range(1, r + 1)])
+    notify(f"A picture needs numbers, and shows {weights_label(polytope.weights)}. -w sets others.")
+    return polytope
+
+
+def _polytope(arguments: argparse.Namespace) -> Drawing:
+    polytope = _polytope_of(arguments)
+    return polytope.plot(_points(arguments), view=arguments.view), polytope.to_dict()
+
+
+def _section(arguments: argparse.Namespace) -> Drawing:
+    polytope = _polytope_of(arguments)
+    plane = {"orbitals": arguments.orbitals, "through": arguments.through}
+    return polytope.plot_section(_points(arguments), **plane), polytope.to_dict()
+
+
+def _points(arguments: argparse.Namespace) -> list[Any]:
+    from sage_spinpoly._numbers import number_list
+
+    return [number_list(text, "A point") for text in arguments.point or ()]
+
+
+def _hasse(arguments: argparse.Namespace) -> Drawing:
+    from sage_spinpoly._numbers import integer
+
+    sector = common.sector_of(arguments)
+    r = arguments.r if arguments.w is None else sector.polytope(arguments.w).r
+    picture = sector.plot_hasse(r, arguments.lineup)
+    return picture, {**sector.to_dict(), "r": r and integer(r, "r")}
+
+
+def _slack(arguments: argparse.Namespace) -> Drawing:
+    from sage_spinpoly.output.slack import slack_picture
+    from sage_spinpoly.readers.files import read_occupations
+    from sage_spinpoly.readers.occupations import to_occupations
+    from sage_spinpoly.readers.table import read_list
+    from sage_spinpoly.readers.verdict import check_occupations
+
+    if arguments.file is None:
+        x = to_occupations(read_list(arguments.occupations, "--occupations"))
+    else:
+        x = read_occupations(arguments.file)
+    options = (getattr(arguments, name) for name in ("S", "w", "N", "d", "tolerance"))
+    report = check_occupations(x, *options)
+    return slack_picture(report), {**report.polytope.to_dict(), "representable": bool(report)}
+
+
+def _paper(arguments: argparse.Namespace) -> int:
+    from sage_spinpoly.output.figures import save_paper_figures
+
+    paths = save_paper_figures(_target(arguments, "figures"), arguments.kind)
+    return _report(arguments, {}, [str(path) for path in paths])

@@ -1,0 +1,68 @@
+"""The user's points in a picture of a polytope."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from sage_spinpoly._numbers import Rational, number_list
+from sage_spinpoly.errors import InputError
+from sage_spinpoly.limits import check_limit
+from sage_spinpoly.output.picture import INK, RED, Picture, Position
+from sage_spinpoly.polytope.check import contains
+from sage_spinpoly.polytope.points import read_point
+from sage_spinpoly.polytope.polytope import Polytope
+
+#: The most points in one picture. Each is checked exactly.
+MAX_POINTS = 2000
+
+
+class Mark(NamedTuple):
+    """Occupations in the user's order, and whether they are in the polytope."""
+
+    occupations: list[Rational]
+    inside: bool
+
+
+def drawable(x: Any, d: int) -> list[Rational]:
+    """Return the occupations of ``x``, which must be near enough to share a picture."""
+    values = read_point(x, d).values
+    for value in values:
+        if not -1 <= value <= 3:
+            raise InputError(
+                f"The occupation {float(value):g} is too far from the range 0 to 2 to be drawn."
+            )
+    return values
+
+
+def read_marks(polytope: Polytope, points: Any) -> list[Mark]:
+    """Return the marks for one point, or for a list of points."""
+    entries = [] if points is None else number_list(points, "The points")
+    if entries and (not hasattr(entries[0], "__len__") or _is_one_number(entries[0])):
+        entries = [entries]
+    check_limit(len(entries), MAX_POINTS, "There are {} points", "Mark a sample of them")
+    return [Mark(drawable(x, polytope.sector.d), contains(polytope, x)) for x in entries]
+
+
+def _is_one_number(entry: Any) -> bool:
+    return isinstance(entry, str) and len(number_list(entry, "A point")) == 1
+
+
+def draw_marks(
+    picture: Picture,
+    marks: Sequence[Mark],
+    place: Callable[[Sequence[Rational]], Position],
+    projected: bool = False,
+) -> None:
+    """Draw the points that are inside as dots and the others as crosses; hollow if projected."""
+    for inside, colour, marker, size in ((True, INK, "o", 40), (False, RED, "X", 70)):
+        if places := [place(mark.occupations) for mark in marks if mark.inside == inside]:
+            picture._dots(
+                places,
+                "white" if projected else colour,
+                markeredgecolor=colour if projected else "white",
+                marker=marker,
+                size=size,
+                zorder=20,
+                legend_label=("inside" if inside else "outside") + ", off the plane" * projected,
+            )

@@ -1,0 +1,150 @@
+"""
+Sage graphics that display in every kernel and are saved atomically.
+
+Every picture is two-dimensional, because Sage needs a ray tracer or a browser to render a
+three-dimensional one. Coordinates become floats here and no earlier.
+"""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import textwrap
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from sage_spinpoly._files import write_atomically
+from sage_spinpoly._optional import require
+from sage_spinpoly.errors import InputError
+from sage_spinpoly.polytope.polytope import Polytope
+from sage_spinpoly.polytope.system import problem_label
+from sage_spinpoly.polytope.weights import weights_label
+from sage_spinpoly.representation.sector import label
+
+require("matplotlib", "passagemath", "A picture")
+
+from sage.plot.graphics import ALLOWED_EXTENSIONS, Graphics  # noqa: E402
+from sage.plot.line import line2d  # noqa: E402
+from sage.plot.point import point2d  # noqa: E402
+from sage.plot.polygon import polygon2d  # noqa: E402
+from sage.plot.text import text  # noqa: E402
+
+INK, GREY, LIGHT_GREY, RED = "#222222", "#888888", "#e9e9e9", "#c1121f"
+# Neighbours differ in lightness as well as in hue. None is grey, or the red of a violation.
+_RANK_COLOURS = (
+    *("#5b9bd5", "#f5a623", "#2a9d6f", "#b565a7", "#f0e442", "#1f3f8f", "#8c564b"),
+    *("#7fdbda", "#f7a8c4", "#6b7a1e", "#5e2b8c", "#b5e07a", "#d9622b", "#0b5d5d"),
+)
+
+Position = Sequence[Any]
+
+
+def rank_colour(r: int) -> str:
+    """Return the colour of the facets that appear at ``r``. It is the same in all pictures."""
+    return _RANK_COLOURS[(r - 1) % len(_RANK_COLOURS)]
+
+
+def rank_label(r: int) -> str:
+    """Return the legend entry of the facets that appear at ``r``."""
+    return f"facets from r = {r}"
+
+
+def polytope_title(polytope: Polytope) -> str:
+    """Name a polytope, in lines that fit above a picture."""
+    title = problem_label(polytope.sector, polytope.r, polytope.weights)
+    if len(title) <= 60:
+        return title
+    return f"{label(polytope.sector)}\n{textwrap.fill(weights_label(polytope.weights), 60)}"
+
+
+def image_extension(path: str | os.PathLike[str]) -> str:
+    """Return the extension of ``path``, which must name a kind of image."""
+    extension = Path(path).suffix.lower()
+    if extension not in ALLOWED_EXTENSIONS or extension == ".sobj":
+        raise InputError(
+            f"The name {os.fspath(path)} does not tell the kind of image. "
+            "End it in .png, .svg or .pdf."
+        )
+    return extension
+
+
+def _rendered(save: Any, extension: str, **options: Any) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:  # Sage renders only into a named file
+        draft = Path(folder, f"picture{extension}")
+        save(str(draft), **options)
+        return draft.read_bytes()
+
+
+def save_row(panels: Sequence[Picture], path: str | os.PathLike[str]) -> None:
+    """Save pictures of one size side by side."""
+    from sage.plot.plot import graphics_array
+
+    width, height = panels[0]._extra_kwds["figsize"]
+    size = (width * len(panels), height)
+    save = graphics_array(panels).save
+    write_atomically(path, _rendered(save, image_extension(path), figsize=size, dpi=120))
+
+
+class Picture(Graphics):
+    """A Sage ``Graphics`` under construction. ``options`` are those of its ``show``."""
+
+    def __init__(self, title: str, size: tuple[float, float], **options: Any) -> None:
+        super().__init__()
+        self._set_extra_kwds(
+            {"title": title, "figsize": size, "dpi": 120, "fontsize": 10, "axes": False, **options}
+        )
+        self.set_legend_options(
+            loc="upper left",
+            bbox_to_anchor=(1.02, 1),
+            font_size=9,
+            font_weight="normal",
+            frameon=False,
+            shadow=False,
+            handlelength=1.6,
+            labelspacing=0.5,
+            markerscale=1,
+            numpoints=1,
+        )
+
+    def _show_range(self, *bounds: float) -> None:
+        names = ("xmin", "xmax", "ymin", "ymax")
+        self._extra_kwds.update(zip(names, map(float, bounds), strict=True), axes_pad=0)
+
+    def _add(self, part: Any) -> None:
+        (primitive,) = part
+        options = primitive.options()
+        if entry := options.get("legend_label"):
+            self.legend(True)
+            if any(other.options().get("legend_label") == entry for other in self):
+                primitive.set_options({**options, "legend_label": None})
+        self.add_primitive(primitive)
+
+    def _polygon(self, corners: Iterable[Position], colour: str, **style: Any) -> None:
+        self._add(polygon2d(_floats(corners), color=colour, **style))
+
+    def _line(self, corners: Iterable[Position], colour: str, **style: Any) -> None:
+        self._add(line2d(_floats(corners), color=colour, **style))
+
+    def _dots(self, places: Iterable[Position], colour: str, **style: Any) -> None:
+        self._add(point2d(_floats(places), color=colour, **style))
+
+    def _text(self, words: str, place: Position, colour: str = INK, **style: Any) -> None:
+        # Sage crops the image to the texts that are not clipped, and would cut the legend off.
+        self._add(text(words, _floats([place])[0], color=colour, clip=True, **style))
+
+    def save(self, filename: str | os.PathLike[str], **options: Any) -> None:
+        """Save as Sage does, but never leave half a file."""
+        if Path(filename).suffix == ".sobj":
+            super().save(os.fspath(filename))
+        else:
+            content = _rendered(super().save, image_extension(filename), **options)
+            write_atomically(filename, content)
+
+    def _repr_png_(self) -> bytes:
+        """Let a plain Python kernel display the picture."""
+        return _rendered(super().save, ".png")
+
+
+def _floats(places: Iterable[Position]) -> list[tuple[float, float]]:
+    return [(float(x), float(y)) for x, y in places]
