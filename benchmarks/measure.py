@@ -1,0 +1,83 @@
+"""Times and peak memory, each from a process of its own, and the rows of the report."""
+
+from __future__ import annotations
+
+import multiprocessing
+import resource
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from sage_spinpoly import SpinSector, no_limits
+
+
+class Measured(NamedTuple):
+    """The best time, the peak of the whole process with Sage in it, and what the work returned."""
+
+    seconds: float
+    megabytes: float
+    value: Any
+
+
+class Row(NamedTuple):
+    """One comparison. The ratio is ``first / second``."""
+
+    what: str
+    first: float
+    second: float
+    unit: str = "s"
+    goal: str = ""
+
+    def cells(self) -> list[str]:
+        """Return the row as people read it."""
+        amounts = (f"{figure(x)} {self.unit}" for x in (self.first, self.second))
+        return [self.what, *amounts, figure(self.first / self.second), self.goal]
+
+
+def figure(x: float) -> str:
+    """Write a number with two or three digits that count."""
+    return f"{float(f'{x:.3g}'):,.0f}" if x >= 10 else f"{x:.2g}" if x < 1 else f"{x:.2f}"
+
+
+def best_time(work: Callable[[], Any]) -> tuple[float, Any]:
+    """Repeat short work for two seconds, up to 30 times, and return the best time and a value."""
+    times: list[float] = []
+    while sum(times) < 2 and len(times) < 30:
+        start = time.perf_counter()
+        value = work()
+        times.append(time.perf_counter() - start)
+    return min(times), value
+
+
+def _child(work: Callable[[], Any], pipe: Any) -> None:
+    with no_limits():
+        seconds, value = best_time(work)
+    pipe.send(Measured(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, value))
+
+
+def measured(work: Callable[[], Any]) -> Measured:
+    """Run ``work`` in a child of this process, so that no cache or peak carries over."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_child, args=(work, theirs))
+    process.start()
+    theirs.close()
+    result: Measured = ours.recv()
+    process.join()
+    return result
+
+
+def stable_sector(kind: str, r: int) -> SpinSector:
+    """Return the smallest sector of a family."""
+    singly = {"singlet": 0, "doublet": 1, "triplet": 2, "generic": r - 1}[kind]
+    return SpinSector(2 * (r - 1) + singly, f"{singly}/2", 2 * (r - 1) + singly)
+
+
+def constraints(sector: SpinSector, r: int, **options: Any) -> Measured:
+    """Measure all constraints. The value is the counts of lineups and of constraints with w."""
+
+    def work() -> tuple[int | None, int]:
+        system = sector.constraints(r, progress=False, **options)
+        return system.lineup_count, len(system) - (sector.J - sector.K or 1) - 1
+
+    return measured(work)
