@@ -8,7 +8,7 @@ FAN = "sage_spinpoly/fan"
 kernel = Extension(
     "sage_spinpoly.fan._kernel",
     [f"{FAN}/_kernel.pyx"],
-    depends=[f"{FAN}/{name}.hpp" for name in ("bits", "cone", "walk", "levels")],
+    depends=[f"{FAN}/{name}.hpp" for name in ("bits", "cone", "walk", "levels", "normals")],
     include_dirs=[FAN],
     language="c++",
     # No -march: a wheel must run on other processors. The kernel picks AVX2 at run time.

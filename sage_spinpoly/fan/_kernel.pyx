@@ -52,7 +52,14 @@ cdef extern from "levels.hpp" namespace "spinpoly" nogil:
     cdef cppclass FacetTest:
         Ladder ladder
         vector[int64_t] costs
+        int decisive
         flag run(const vector[int]&, const vector[int64_t]&) except +
+
+
+cdef extern from "normals.hpp" namespace "spinpoly" nogil:
+    cdef cppclass Normals:
+        void add(const vector[int]&, const vector[int64_t]&, const vector[vector[int]]&) except +
+        flag take(vector[int]&, vector[int64_t]&) except +
 
 
 cdef flag interrupted(void* context) noexcept with gil:
@@ -126,6 +133,12 @@ cdef class Walker:
         return out.leaves, rays, nodes, out.seconds
 
 
+cdef object narrow(values):
+    if sum(values) >= 2**31:
+        raise OverflowError("the ray needs more than machine integers")
+    return values
+
+
 cdef class Leveller:
     """The facet test of ``levels.hpp``. The arguments are the fields of its ``Ladder``."""
 
@@ -141,8 +154,32 @@ cdef class Leveller:
         self.test.ladder.steps = steps
         self.test.ladder.test_rank = test_rank
 
-    def facet_costs(self, support, values):
-        """Return the costs of the first r places if the ray is a facet normal, or else None."""
-        if max(values) >= 2**31:
-            raise OverflowError("the ray needs more than machine integers")
-        return tuple(self.test.costs) if self.test.run(support, values) else None
+    def decisive_place(self, support, values):
+        """Return the place at which a normal is shown to give a facet, or 0 if it gives none."""
+        self.test.run(support, narrow(values))
+        return self.test.decisive
+
+    def rows(self, batches):
+        """
+        Return (support, values, costs) for each facet normal, in order.
+
+        A batch is rays and maps from their axes to positions. All their images are tested.
+        """
+        cdef Normals normals
+        cdef vector[vector[int]] maps
+        cdef vector[int] support
+        cdef vector[int64_t] values
+        for rays, images in batches:
+            maps = images
+            for ray in rays:
+                PyErr_CheckSignals()
+                normals.add(ray[0], narrow(ray[1]), maps)
+        # Far fewer of each part occur than rows, so each is stored once.
+        once = {}.setdefault
+        cdef list found = []
+        while normals.take(support, values):
+            PyErr_CheckSignals()
+            if self.test.run(support, values):
+                a, b, c = tuple(support), tuple(values), tuple(self.test.costs)
+                found.append((once(a, a), once(b, b), once(c, c)))
+        return found

@@ -23,7 +23,10 @@ struct Ladder {
 class FacetTest {
   public:
     Ladder ladder;
-    Longs costs;  // of the first r places, after a call that returned true
+    // After a call that returned true: the costs of the first r places, and the first place of
+    // the level that completed the test.
+    Longs costs;
+    int decisive = 0;
 
     // The values are below 2^31, and so is the rank of an element: costs fit.
     bool run(const Ints& support, const Longs& values) {
@@ -50,6 +53,7 @@ class FacetTest {
                          (k ? support[k - 1] : 0) == 1;
         costs.clear();
         basis.clear();
+        decisive = 0;
         std::int64_t before = 0;
         for (auto first = order.begin(); first != end && before < ladder.r;) {
             auto next = first;
@@ -58,17 +62,17 @@ class FacetTest {
                 after += ladder.multiplicity[next->second];
             costs.resize(std::min<std::int64_t>(after, ladder.r), first->first);
             auto stop = std::upper_bound(ladder.stops.begin(), ladder.stops.end(), before);
-            if (stop != ladder.stops.end() && *stop < after)
+            if (!decisive && stop != ladder.stops.end() && *stop < after)
                 for (auto member = first; member != next; ++member) {
                     cover(ladder.steps[member->second], support);
                     if (ladder.test_rank && member != first && basis.size() + 1 < support.size())
                         span(member->second, first->second, support);
                 }
+            if (!decisive && complete(support)) decisive = int(before) + 1;
             first = next;
             before = after;
         }
-        if (ladder.test_rank && basis.size() + 1 < support.size()) return false;
-        return std::all_of(covered.begin(), covered.end(), [](char c) { return c; });
+        return decisive;
     }
 
   private:
@@ -76,6 +80,11 @@ class FacetTest {
     std::vector<std::pair<std::int64_t, int>> order;
     std::vector<char> covered;
     std::vector<Longs> basis;
+
+    bool complete(const Ints& support) const {
+        if (ladder.test_rank && basis.size() + 1 < support.size()) return false;
+        return std::all_of(covered.begin(), covered.end(), [](char c) { return c; });
+    }
 
     // Add the difference of two elements to the basis, by elimination without fractions.
     void span(int a, int b, const Ints& support) {

@@ -18,9 +18,8 @@ from sage_spinpoly.fan.run import progress_bar
 from sage_spinpoly.fan.tree import Outcome, Ray, Tree, sparse
 from sage_spinpoly.polytope.constraint import Constraint, tight_constraint
 from sage_spinpoly.polytope.faces import is_needed
-from sage_spinpoly.polytope.facet_test import FacetTest
-from sage_spinpoly.polytope.facets import axis_normals
-from sage_spinpoly.polytope.layout import layout
+from sage_spinpoly.polytope.facet_test import exact_rows
+from sage_spinpoly.polytope.layout import axis_normals, layout
 from sage_spinpoly.polytope.notation import counted
 from sage_spinpoly.polytope.system import ConstraintSystem, problem_label
 from sage_spinpoly.polytope.weights import stops_of
@@ -164,7 +163,7 @@ def audit(
             f"{counted(subtrees, 'subtree')}, which met {met:,} of the constraints"
         )
     unlisted = (plan.normals(rays) | axis_normals(sector, plan)).difference(listed)
-    missing = FacetTest(sector, stops, native=False).rows(sorted(unlisted))
+    missing = exact_rows(sector, stops, unlisted)
     miscounted = whole and system.lineup_count not in (None, whole.leaves)
     return Audit(
         f"{counted(len(system), 'constraint')} for {problem_label(sector, r, weights)}, each "

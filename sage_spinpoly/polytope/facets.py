@@ -10,13 +10,12 @@ from sage_spinpoly._numbers import integer
 from sage_spinpoly.fan.backends import Walker, usable_backend
 from sage_spinpoly.fan.checkpoint import Checkpoint
 from sage_spinpoly.fan.run import run
-from sage_spinpoly.fan.tree import Ray
 from sage_spinpoly.fan.workers import connected
 from sage_spinpoly.limits import check_limit
-from sage_spinpoly.polytope.facet_test import FacetTest
+from sage_spinpoly.polytope.facet_test import facet_rows
 from sage_spinpoly.polytope.layout import Layout, layout
 from sage_spinpoly.polytope.reach import Estimate, careful_estimate, checked_seconds
-from sage_spinpoly.polytope.system import ConstraintSystem, problem_label, row_order
+from sage_spinpoly.polytope.system import ConstraintSystem, problem_label
 from sage_spinpoly.polytope.weights import Weights, stops_of
 from sage_spinpoly.representation.sector import Sector
 
@@ -34,17 +33,6 @@ def _walked_stops(stops: tuple[int, ...]) -> tuple[int, ...]:
     last = stops[-1]
     small = [(a, b) for a, b in pairwise((0, *stops)) if b - a <= 4 - (last - b)]
     return tuple(sorted({*stops, *(k for a, b in small for k in range(a + 1, b))}))
-
-
-def axis_normals(sector: Sector, plan: Layout) -> set[Ray]:
-    """
-    Return the ``f_i`` that can be facet normals.
-
-    If no excitation of the tree makes move i, only the highest weight can vary on the two runs of
-    ``f_i``. It does so when i lies between the Fermi levels, and a run of one orbital need not.
-    """
-    moves = {1, sector.d - 1, *range(sector.K, sector.J + 1), *plan.positions}
-    return {((i,), (1,)) for i in moves if 0 < i < sector.d}
 
 
 def _prepared(
@@ -88,10 +76,5 @@ def constraints(
     with connected(scheduler) as client:
         leaves, rays = run(walker, seconds, jobs, client, store, progress)
 
-    normals = plan.normals(rays)
-    normals |= axis_normals(sector, plan)
-    stops, native = stops_of(r, weights), walker.backend == "native"
-    test = FacetTest(sector, stops, native, fan_rays=_walked_stops(stops) == stops)
-    rows = test.rows(normals)
-    rows.sort(key=row_order)
+    rows = facet_rows(sector, stops_of(r, weights), plan, rays, walker.backend == "native")
     return ConstraintSystem(sector, r, weights, None if weights else leaves, tuple(rows))

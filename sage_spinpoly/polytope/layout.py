@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from operator import itemgetter
-from typing import Any
+from itertools import product
 
 from sage_spinpoly.fan.tree import Permutation, Ray, Tree
 from sage_spinpoly.limits import no_limits
@@ -21,26 +20,31 @@ class Layout:
     tree: Tree
     positions: tuple[int, ...]
 
+    def maps(self) -> list[list[int]]:
+        """Return for each symmetry the move that it takes each axis to."""
+        group = self.tree.group or [range(self.tree.axes)]
+        return [[self.positions[axis] for axis in g] for g in group]
+
     def normals(self, rays: Iterable[Ray]) -> set[Ray]:
         """Return all images of ``rays`` under the symmetries, over the moves of the sector."""
-        group = self.tree.group or (tuple(range(self.tree.axes)),)
         found: set[Ray] = set()
-        # Far fewer supports and value lists occur than rays, so each is stored once.
-        shared: dict[tuple[int, ...], tuple[int, ...]] = {}
-        images: dict[tuple[int, ...], list[tuple[tuple[int, ...], Any]]] = {}
-        for support, values in rays:
-            if support not in images:
-                images[support] = [self._image(support, g) for g in group]
-            for moves, reorder in images[support]:
-                eta = reorder(values)
-                found.add((moves, shared.setdefault(eta, eta)))
+        for (support, values), move in product(rays, self.maps()):
+            moves, eta = zip(
+                *sorted(zip((move[i] for i in support), values, strict=True)), strict=True
+            )
+            found.add((moves, eta))
         return found
 
-    def _image(self, support: tuple[int, ...], g: Permutation) -> tuple[tuple[int, ...], Any]:
-        """Return the sorted moves that ``support`` becomes, and how to reorder its values."""
-        moves = [self.positions[g[axis]] for axis in support]
-        order = sorted(range(len(moves)), key=moves.__getitem__)
-        return tuple(sorted(moves)), itemgetter(*order) if len(order) > 1 else tuple
+
+def axis_normals(sector: Sector, plan: Layout) -> set[Ray]:
+    """
+    Return the ``f_i`` that can be facet normals.
+
+    If no excitation of the tree makes move i, only the highest weight can vary on the two runs of
+    ``f_i``. It does so when i lies between the Fermi levels, and a run of one orbital need not.
+    """
+    moves = {1, sector.d - 1, *range(sector.K, sector.J + 1), *plan.positions}
+    return {((i,), (1,)) for i in moves if 0 < i < sector.d}
 
 
 def _mirrors(sector: Sector, moves: list[int]) -> Iterator[Permutation]:

@@ -14,7 +14,7 @@ from sage_spinpoly import Notice, SpinSector
 from sage_spinpoly.fan import backends
 from sage_spinpoly.fan.backends import Walker
 from sage_spinpoly.fan.tree import Tree
-from sage_spinpoly.polytope.facet_test import FacetTest
+from sage_spinpoly.polytope.facet_test import facet_rows, first_ranks
 from sage_spinpoly.polytope.layout import layout
 
 FAN = Path(backends.__file__).parent
@@ -86,8 +86,19 @@ def test_entries_past_32_bits_overflow_no_step():
 
 
 def test_the_facet_test_takes_normals_of_any_size():
-    sector, normal = SpinSector(6, 0, 6), ((2, 3, 4), (2**70, 1, 2**70))
-    assert FacetTest(sector, (1, 2, 3), native=True).costs(normal) is None
+    sector, stops = SpinSector(6, 0, 6), (1, 2, 3)
+    plan = layout(sector, 3, stops, symmetric=True)
+    rays = {*Walker(plan.tree, "native").explore().rays, ((0, 1, 2), (2**70, 1, 2**70))}
+    assert tuple(facet_rows(sector, stops, plan, rays, native=True)) == sector.constraints(3)._rows
+
+
+@pytest.mark.parametrize("numbers", [(18, 3, 18), (12, 0, 12), (5, "1/2", 4), (2, 0, 2)])
+def test_the_kernel_and_python_agree_on_first_ranks(monkeypatch, numbers):
+    sector = SpinSector(*numbers)
+    rows = sector.constraints(min(7, sector.dimension()))._rows
+    native = first_ranks(sector, rows)
+    monkeypatch.setattr(backends, "kernel", None)
+    assert first_ranks(sector, rows) == native
 
 
 def test_vector_instructions_change_nothing(monkeypatch):
@@ -144,7 +155,8 @@ for fields, path, depth, bound, portable, interrupt in walks:
         answers.append(type(error))
 for arguments, normals in ladders:
     leveller = _kernel.Leveller(*arguments)
-    answers.append([leveller.facet_costs(*normal) for normal in normals])
+    answers.append(leveller.rows([(normals, [range(14), range(14, 0, -1)])]))
+    answers.append([leveller.decisive_place(*normal) for normal in normals])
 pickle.dump(answers, sys.stdout.buffer)
 """
 
@@ -190,8 +202,8 @@ def test_under_the_address_and_undefined_behaviour_sanitizers(tmp_path, monkeypa
         patch.setattr(
             backends.kernel, "Leveller", lambda *a: ladders.append((a, normals)) or real(*a)
         )
-        for stops in (tuple(range(1, 10)), (4, 8), (6,)):
-            FacetTest(SpinSector(14, 0, 14), stops, native=True)
+        SpinSector(14, 0, 14).constraints(9)
+        SpinSector(14, 0, 14).polytope(["1/6"] * 4 + ["1/9"] * 3).constraints(progress=False)
 
     def replayed(folder, **environment):
         run = subprocess.run(
