@@ -117,7 +117,8 @@ class Hamiltonian(ArrayResult):
         r"""
         Take all orbitals of an RHF or ROHF object, or the active ones of a CASCI or CASSCF.
 
-        ``S`` defaults to the least spin that the numbers of up and down electrons allow.
+        ``S`` defaults to the spin given to ``fix_spin_``, or else to the least that the numbers
+        of up and down electrons allow.
 
         EXAMPLES::
 

@@ -78,8 +78,8 @@ def pyscf_integrals(method: Any) -> Fcidump:
     name = type(method).__name__
     if not hasattr(method, "get_hcore") or getattr(method, "mo_coeff", None) is None:
         raise InputError(
-            f"This {name} has no orbitals. Pass an RHF, ROHF, CASCI or CASSCF object that has "
-            "been run, such as pyscf.scf.RHF(mol).run()."
+            f"This {name} has no orbitals, or no integrals to go with them. Pass an RHF, ROHF, "
+            "CASCI or CASSCF object that has been run, such as pyscf.scf.RHF(mol).run()."
         )
     restricted = np.ndim(method.mo_coeff[0]) == 1 and not np.iscomplexobj(method.mo_coeff)
     if not restricted or any("GHF" in kind.__name__ for kind in type(method).__mro__):
@@ -91,11 +91,16 @@ def pyscf_integrals(method: Any) -> Fcidump:
         check_orbital_count(method.ncas)
         h, core = method.get_h1eff()
         up, down = method.nelecas
-        return Fcidump(h, method.get_h2eff(), core, up + down, up - down)
+        fixed = getattr(method.fcisolver, "ss_value", None)  # the S(S+1) given to fix_spin_
+        twice = up - down if fixed is None else round((1 + 4 * fixed) ** 0.5 - 1)
+        return Fcidump(h, method.get_h2eff(), core, up + down, twice)
     orbitals, molecule = np.asarray(method.mo_coeff), method.mol
     check_orbital_count(orbitals.shape[1])
     # A model Hamiltonian keeps its integrals in _eri, and has no basis functions.
     stored = getattr(method, "_eri", None)
-    eri = ao2mo.full(molecule if stored is None else stored, orbitals)
+    if stored is None and hasattr(getattr(method, "with_df", None), "ao2mo"):
+        eri = method.with_df.ao2mo(orbitals)  # the fitted integrals, which its energy rests on
+    else:
+        eri = ao2mo.full(molecule if stored is None else stored, orbitals)
     h = orbitals.T @ method.get_hcore() @ orbitals
     return Fcidump(h, eri, method.energy_nuc(), molecule.nelectron, molecule.spin)

@@ -13,8 +13,8 @@ import numpy as np
 
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.limits import check_limit
-from sage_spinpoly.readers.cells import Row, is_numeric
-from sage_spinpoly.readers.columns import OCCUPATION
+from sage_spinpoly.readers.cells import Row, is_numeric, value
+from sage_spinpoly.readers.columns import OCCUPATION, ONE_SPIN
 from sage_spinpoly.readers.orbitals import check_matrix_size
 from sage_spinpoly.readers.reading import Reading, damaged
 from sage_spinpoly.readers.table import check_table_size, interpret
@@ -80,6 +80,11 @@ def _chosen_key(lists: dict[str, list[Any]], column: str | None) -> str:
             [key for key in numeric if re.fullmatch("|data|values|overlap|S", key)],
         ]
     fitting = next((keys for keys in choices if keys), [])
+    if len(fitting) == 1 and column is None and ONE_SPIN.search(fitting[0].replace("_", " ")):
+        raise InputError(
+            f"The key {fitting[0]!r} belongs to one spin. Pass the occupations of both together, "
+            f"or for a closed shell --column {fitting[0]} --scale 2."
+        )
     if len(fitting) == 1:
         return fitting[0]
     if not numeric:
@@ -115,13 +120,12 @@ def read_json(document: Any, name: str, column: str | None) -> Reading:
     if column is not None and not key:
         raise InputError(f"--column {column} does not apply: this JSON is one plain list.")
     for count, entry in enumerate(entries, 1):
-        if not is_numeric(_cell(entry)):
+        if value(_cell(entry)) is None:
             raise InputError(
                 f"Entry {count} of the list, {_cell(entry)!r}, is not a number. Write it like "
                 '2, 0.25 or "3/2".'
             )
-    row = Row("the list", list(map(_cell, entries)))
-    return Reading([row.entry(index) for index in range(len(entries))], place)
+    return Reading(Row("the list", list(map(_cell, entries))).entries(), place)
 
 
 def _load(data: bytes) -> Any:

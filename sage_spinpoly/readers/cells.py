@@ -31,6 +31,8 @@ class Row(NamedTuple):
     comment: bool = False
     #: Whether separators, and not just blanks, stand between the cells.
     delimited: bool = True
+    #: Whether a blank line, a rule or a comment stands above it.
+    apart: bool = False
 
     def cell(self, index: int) -> str:
         """Return a cell, which is empty past the end of the row."""
@@ -50,6 +52,10 @@ class Row(NamedTuple):
             f"There is no number in {self.place}, column {index + 1}. Write 0 for an empty "
             "orbital. A comment begins with #."
         )
+
+    def entries(self) -> list[str]:
+        """Return all cells, which must be numbers."""
+        return [self.entry(index) for index in range(len(self.cells))]
 
 
 def value(cell: str) -> str | None:
@@ -150,9 +156,10 @@ def split_rows(text: str) -> list[Row]:
     if len(lines) != len(comments):
         comments = [""] * len(lines)
     decimal_comma = _comma_is_decimal(lines)
-    rows = []
+    rows, apart = [], False
     for count, (line, comment) in enumerate(zip(lines, comments, strict=True), 1):
         cells, delimited = _split(comment or line, decimal_comma)
         if any(cells):
-            rows.append(Row(f"line {count}", cells, bool(comment), delimited))
+            rows.append(Row(f"line {count}", cells, bool(comment), delimited, apart))
+        apart = bool(comment) or not any(cells)
     return rows

@@ -17,7 +17,9 @@ OCCUPATION = re.compile(r"(?<![a-z])(n?o?occ|noons?\b|lambda|λ|population)|^n_?
 #: What they call a sum.
 TOTAL = re.compile(r"(sum|total|trace)\b", re.IGNORECASE)
 
-_ONE_SPIN = re.compile(r"alpha|beta|[\u03b1\u03b2]|(?<![a-z])(up|down)\b", re.IGNORECASE)
+#: What they call one of the two spins.
+ONE_SPIN = re.compile(r"alpha|beta|[\u03b1\u03b2]|(?<![a-z])(up|down)\b", re.IGNORECASE)
+
 _ENERGY = re.compile(r"energ|^(e|ene|eps\w*)\b", re.IGNORECASE)
 _ALL = "or pass --column all for one list on several lines"
 
@@ -37,12 +39,25 @@ def counts_up(cells: list[str]) -> bool:
     return counts == list(range(counts[0], counts[0] + len(counts)))
 
 
+def _reals(cells: list[str]) -> np.ndarray:
+    return np.array([_complex(value(cell) or "nan") for cell in cells]).real
+
+
+def _in_range(cells: list[str]) -> bool:
+    values = _reals(cells)
+    return bool(values.min() > -0.1 and values.max() < 2.1)
+
+
+def whole_sum(cells: list[str]) -> int | None:
+    """Return the number of electrons, if the range and the sum of ``cells`` suit occupations."""
+    if not _in_range(cells):
+        return None
+    total = float(_reals(cells).sum())
+    return round(total) if total > 0.5 and abs(total - round(total)) < 0.03 else None
+
+
 def _plausible(cells: list[str]) -> bool:
-    """Return whether ``cells`` can be occupations, by their range and their sum."""
-    values = np.array([_complex(value(cell) or "nan") for cell in cells]).real
-    if not (values.min() > -0.1 and values.max() < 2.1):
-        return False
-    return bool(values.sum() > 0.5 and abs(values.sum() - round(values.sum())) < 0.03)
+    return whole_sum(cells) is not None
 
 
 def _cells(data: list[Row], column: int) -> list[str]:
@@ -58,16 +73,14 @@ def in_one_row(row: Row, names: list[str]) -> list[str]:
     return [row.entry(j) for j in columns]
 
 
-def in_all_rows(data: list[Row]) -> list[str]:
-    """Return a list that runs over several lines, unless each line seems to be a list itself."""
-    entries = [row.entry(j) for row in data for j in range(len(row.cells))]
-    steps = np.diff([_complex(entry).real for entry in entries])
+def check_lines(data: list[Row]) -> None:
+    """Refuse a list that runs over several lines if each line seems to be a list itself."""
+    steps = np.diff(_reals([entry for row in data for entry in row.entries()]))
     if (steps > 0).any() and (steps < 0).any() and all(_plausible(row.cells) for row in data):
         raise InputError(
             f"Each of the {len(data)} lines sums to a whole number, so they may belong to "
             f"different roots, spins or geometries. Check one line at a time, {_ALL}."
         )
-    return entries
 
 
 def matrix_in(data: list[Row], columns: list[int], source: str) -> Reading | None:
@@ -136,7 +149,7 @@ def only_column(data: list[Row], columns: list[int], names: list[str], wrapped: 
         candidates = named + [j for j in others if _plausible(_cells(data, j))]
         if wrapped and candidates == named and _plausible(everything):
             return None
-    if spins := [j for j in candidates if _ONE_SPIN.search(names[j])]:
+    if spins := [j for j in candidates if ONE_SPIN.search(names[j])]:
         candidates = [
             j for j in columns if j not in spins and (j in named or TOTAL.match(names[j]))
         ]
@@ -146,10 +159,15 @@ def only_column(data: list[Row], columns: list[int], names: list[str], wrapped: 
                 "can be added only if they belong to the same orbitals. Pass their sums, the "
                 "Molden file, or for a closed shell one --column with --scale 2."
             )
+    whole = wrapped and not (named or spins) and _plausible(everything)
     if len(candidates) > 1 and not named:
         # A bad cell is an error: it would rule its column out, and leave the wrong one.
-        candidates = [j for j in candidates if _plausible([row.entry(j) for row in data])]
-    whole = wrapped and not (named or spins) and _plausible(everything)
+        within = [j for j in candidates if _in_range([row.entry(j) for row in data])]
+        candidates = [j for j in within if _plausible(_cells(data, j))]
+        if whole and candidates != columns and (np.diff(_reals(everything)) <= 0).all():
+            return None
+        # One whole sum may be chance, if the list goes on in a column beside it.
+        candidates = within if candidates else []
     if len(candidates) + whole == 1:
         return None if whole else candidates[0]
     listed = ", ".join(column_label(j, names) for j in (candidates or columns)[:8])

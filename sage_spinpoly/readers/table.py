@@ -12,14 +12,17 @@ from sage_spinpoly.readers.cells import Row, is_numeric, split_rows, value
 from sage_spinpoly.readers.columns import (
     OCCUPATION,
     TOTAL,
+    check_lines,
     column_label,
     counts_up,
-    in_all_rows,
     in_one_row,
     matrix_in,
     named_column,
     only_column,
+    whole_sum,
 )
+from sage_spinpoly.readers.groups import check_one_set
+from sage_spinpoly.readers.labelled import labelled_list
 from sage_spinpoly.readers.reading import Reading
 from sage_spinpoly.representation.sector import MAX_ORBITALS
 
@@ -37,33 +40,11 @@ def check_table_size(text: str) -> None:
 
 
 def _entries(rows: list[Row]) -> list[str]:
-    return [row.entry(index) for row in rows for index in range(len(row.cells))]
+    return [entry for row in rows for entry in row.entries()]
 
 
-def _after_label(row: Row) -> Row | None:
-    """Return the numbers of a line like ``occupations: 1.98 0.02``."""
-    start = next((j for j, cell in enumerate(row.cells) if is_numeric(cell)), 0)
-    label, cells = " ".join(row.cells[:start]), row.cells[start:]
-    words = re.findall(r"[^\s=:]+", label)
-    if not any(map(OCCUPATION.search, words)):
-        return None
-    # No separator need stand between the label and the first number. "root 1" is no such number.
-    if is_numeric(words[-1]) and not re.search(r"(root|state)s? \d+$", label, re.IGNORECASE):
-        cells = [words[-1], *cells]
-    elif re.search(r"(root|state)s?$", label, re.IGNORECASE):
-        cells = cells[1:]
-    return Row(row.place, cells) if len(cells) > 1 and all(map(is_numeric, cells)) else None
-
-
-def _labelled_list(rows: list[Row]) -> list[Row] | None:
-    """Return the one line that is labelled as occupations, with the lines it wraps to."""
-    found = [(i, numbers) for i, row in enumerate(rows) if (numbers := _after_label(row))]
-    if len(found) != 1:
-        return None
-    i, first = found[0]
-    if all(is_numeric(row.cells[0]) for row in rows[i + 1 :]):
-        return [first, *rows[i + 1 :]]
-    return None if is_numeric(rows[i + 1].cells[0]) else [first]
+def _source(name: str, rows: list[Row]) -> str:
+    return f"{name}, {rows[0].place}" + f" to {rows[-1].place}" * (len(rows) > 1)
 
 
 def _is_data(row: Row, usual: tuple[bool, ...], above: Row | None) -> bool:
@@ -79,6 +60,15 @@ def _is_data(row: Row, usual: tuple[bool, ...], above: Row | None) -> bool:
     cells = [cell for cell, numeric in zip(row.cells, usual, strict=True) if numeric]
     fits = [is_numeric(cell) or _SOILED.fullmatch(cell) is not None for cell in cells]
     return fits[0] or 2 * sum(fits) > len(fits)
+
+
+def _is_total(last: Row, above: list[Row]) -> bool:
+    """Return whether ``last`` is a sum without a label, and too large for an occupation."""
+    total = value(last.cells[0]) if len(last.cells) == 1 else None
+    if total is None or not re.fullmatch(r"([3-9]|[1-9]\d{1,5})\.\d+", total):
+        return False
+    cells = [cell for row in above for cell in row.cells]
+    return whole_sum(cells) == round(float(total))
 
 
 def _data_rows(rows: list[Row]) -> list[Row]:
@@ -97,6 +87,8 @@ def _data_rows(rows: list[Row]) -> list[Row]:
     )
     data = rows[start:]
     while len(data) > 1 and any(TOTAL.match(cell) for cell in data[-1].cells):
+        data.pop()
+    if len(data) > 2 and _is_total(data[-1], data[:-1]):
         data.pop()
     sizes = {str(len(data) - 1), str(sum(len(row.cells) for row in data[1:]))} - {"0", "1", "2"}
     if len(data[0].cells) == 1 and data[0].cells[0] in sizes:
@@ -135,10 +127,10 @@ def interpret(rows: list[Row], name: str, column: str | None) -> Reading:
     content = [row for row in rows if not row.comment]
     if not content:
         raise InputError("It is empty. List the occupations, one for each orbital.")
-    if column is None and (labelled := _labelled_list(content)):
-        return Reading(_entries(labelled), f"{name}, {labelled[0].place}")
+    if column is None and (labelled := labelled_list(content)):
+        return Reading(_entries(labelled), _source(name, labelled))
     data = _data_rows(content)
-    source = f"{name}, {data[0].place}" + f" to {data[-1].place}" * (len(data) > 1)
+    source = _source(name, data)
     lengths = [len(row.cells) for row in data]
     width = max(lengths)
     names = _names(rows[: rows.index(data[0])], data[0], width)
@@ -154,14 +146,18 @@ def interpret(rows: list[Row], name: str, column: str | None) -> Reading:
     if column == "all":
         return Reading(_entries(data), source)
     if column is None and wrapped and lengths[-1] < width and (guess or not data[0].delimited):
-        return Reading(in_all_rows(data), source)
+        check_lines(data)
+        return Reading(_entries(data), source)
     _check_alignment(data, names)
     if column is None:
         chosen = only_column(data, columns, names, wrapped)
     else:
         chosen = named_column(column, names)
     if chosen is None:
-        return Reading(in_all_rows(data), source)
+        check_lines(data)
+        return Reading(_entries(data), source)
+    if column is None:
+        check_one_set(data, names, chosen)
     if width > 1:
         source = f"column {column_label(chosen, names)} of {source}"
     return Reading([row.entry(chosen) for row in data], source)

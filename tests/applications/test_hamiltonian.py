@@ -79,6 +79,17 @@ def test_pyscf_mean_field_and_active_space(mean_field):
     assert exact.energies[0] < triplet < exact.energies[1] - 1e-3
 
 
+def test_pyscf_fixed_spin_and_fitted_integrals(mean_field):
+    water = mean_field(WATER)
+    H = Hamiltonian.from_pyscf(water.CASCI(4, (2, 2)).fix_spin_(ss=2))
+    assert H.energies(1)[0] == pytest.approx(water.CASCI(4, (3, 1)).run().e_tot, abs=1e-7)
+    fitted = water.mol.RHF().density_fit().run()
+    assert abs(fitted.e_tot - water.e_tot) > 1e-5
+    H = Hamiltonian.from_pyscf(fitted)
+    assert H.basis()[0] == "2222200"
+    assert H.matrix()[0, 0] == pytest.approx(fitted.e_tot, abs=1e-8)
+
+
 def test_pyscf_objects_that_give_no_spin_free_hamiltonian(mean_field):
     molecule = mean_field("H 0 0 0; H 0 0 1").mol
     for method in (molecule.UHF().run(), molecule.GHF().run()):

@@ -43,7 +43,8 @@ def test_json(read, document):
     [
         ('{"occupations": [2, 0], "occupations": [1, 1]}', "occurs twice"),
         ('{"occupations": [2, true]}', "Entry 2 .*'true'"),
-        ('{"occupations": [2, NaN]}', "'NaN'"),
+        ('{"occupations": [2, NaN]}', "Entry 2 .*'NaN'"),
+        ('{"occ_alpha": [1, 1, 0]}', "belongs to one spin"),
         ('{"occupations": [2, 0],\n}', "not valid JSON.*line 2"),
         ('{"energies": [1, 1]}', "No key .*'energies'"),
         ('{"roots": [{"occ": [2, 0]}, {"occ": [1, 1]}]}', "'roots.1.occ', 'roots.2.occ'"),

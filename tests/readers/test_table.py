@@ -64,6 +64,18 @@ X = [2, 1.47, 0.51, 0.02]
         "sep=;\nMO;Energy;Occ.\n;Eh;e\n1;0,5;2\n2;0,5;1,47\n3;0,5;0,51\n4;0,5;0,02\n;;\n",
         "n\tNOON\t\n1\t2\t\n2\t1.47\t\n3\t0.51\t\n4\t0.02\t",
         "```\n| MO | occ |\n|---|---|\n| 1 | 2 |\n| 2 | 1.47 |\n| 3 | 0.51 |\n| 4 | 0.02 |\n```",
+        "Natural orbitals for root 1\nsym 1: 2.00 0.51\n 0.02\nsym 2: 1.47",
+        "Eigenvalues -- 2.00 1.47\nEigenvalues -- 0.51 0.02",
+        "Eigenvalues -- 2.00 1.47 0.51\nEigenvalues -- 0.02",
+        "occupations: 2 1.47 0.51 0.02\nsum of the occupations: 4.0",
+        "OCCUPATION 2.00 1.47\nOCCUPATION 0.51 0.02",
+        "Natural occupation numbers:\n\n A1 2.00 B1 1.47 A1 0.51\n B2 0.02",
+        "1 2.00 3 0.51\n2 1.47 4 0.02",
+        "2.00\n1.47\n0.51\n0.02\n4.00",
+        "2.00\n\n1.47\n\n0.51\n\n0.02",
+        "irrep,occ\na1,2\nb1,1.47\nb1,0.51\nb1,0.02",
+        "MO irrep energy occ\n1 a1 -0.9 2\n2 b1 -0.4 1.47\n3 a1 0.1 0.51\n4 b2 0.7 0.02",
+        "1 a1 -0.9 2\n2 b1 -0.4 1.47\n3 a1 0.1 0.51\n4 b2 0.7 0.02",
         "alpha,beta,total\n1,1,2\n0.9,0.57,1.47\n0.1,0.41,0.51\n0,0.02,0.02",
     ],
 )
@@ -96,7 +108,19 @@ def test_layouts(read, text):
         ("occ1,occ2\n1.9,1.5\n0.1,0.5", "More than one column"),
         ("Occupation numbers\n-0.5 1.9\n0.5 0.1\n0.9 0", "More than one column"),
         ("1.98 1.47 0.53 0.02\n1.9 1.4 0.6 0.1", "different roots"),
-        (",0\nwater", "no number in line 1"),
+        (",0\nwater", "no number in line 2"),
+        ("MO\n1\n2", "count the orbitals"),
+        ("1\n2\n3\n4", "count the orbitals"),
+        ("# root 1\n1.98\n0.02\n# root 2\n1.5\n0.5", "2 blocks with equal sums"),
+        ("1.98\n0.02\n----\n2.00", "a list and its total"),
+        ("R,MO,occ\n0.7,1,1.98\n0.7,2,0.02\n1.4,1,1.5\n1.4,2,0.5", "Column 1 divides"),
+        ("spin,occ\nalpha,1\nalpha,1\nbeta,1\nbeta,0", "single spins"),
+        ("irrep,degeneracy,occ\na1,1,2\ne,2,1", "share a line"),
+        ("1 1 1.5\n2 1 0.5\n2 2 0.5\n3 2 0.5\n3 3 1.0", "entry by entry"),
+        ("A1 1.98 0.51\nB1 0.02 0.99\nB2 0.0 0.0", "More than one column"),
+        ("alpha occupations: 1 0.9 0.1\nbeta occupations: 1 0 0", "one spin"),
+        ("sym 1: 1.98 0.02\nsym 1: 1.5 0.5", "several roots"),
+        ("occupations: 1.98 0.02\noccupations: 1.5 0.5", "different roots"),
         ("alpha,beta\n1,1\n1,0\n0,0", "belongs to one spin"),
         ("1,2\n2,0", "decimal comma or a separator"),
         ("2.0 0.0 0.0 0.0\n0.0 1.5 0.2 0.0\n0.0 0.2 0.4 0.1", "3 rows and 4 columns"),
@@ -115,9 +139,14 @@ def test_what_cannot_be_read_is_named(read, text, cause):
 def test_choosing_a_column(read):
     text = "MO root1 root2\n1 1.9 1.25\n2 0.1 0.75"
     assert read(text, column="Root2") == read(text, column=3) == [1.25, 0.75]
+    assert read("1.9\n0.1\n\n1.5\n0.5", column=1) == [1.9, 1.5, 0.5, 0.1]
     assert read("2 2\n0 0\n0 0", column="all") == [2, 2, 0, 0, 0, 0]
     with pytest.raises(InputError, match="from 1 to 3, 'MO', 'root1'"):
         read(text, column="root3")
+
+
+def test_a_sorted_list_may_wrap_into_a_column_with_a_whole_sum(read):
+    assert read("2.0 2.0 1.9\n0.1 0.0 0.0") == [2, 2, 1.9, 0.1, 0, 0]
 
 
 def test_whole_numbers_and_fractions_stay_exact(saved):
