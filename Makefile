@@ -25,8 +25,10 @@ lint: .venv/extras
 doc: .venv/extras
 	$(BIN)/sphinx-build -W --keep-going -q -b html doc doc/_build/html
 
+# The wheels also register a Sage kernel, which cannot start without the whole of Sage.
 notebook: .venv/notebook
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter notebook worksheets $(NOTEBOOK_FLAGS)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter notebook worksheets \
+		--KernelSpecManager.allowed_kernelspecs=python3 $(NOTEBOOK_FLAGS)
 
 benchmarks: .venv/extras
 	$(BIN)/python -m benchmarks
