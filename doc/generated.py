@@ -40,22 +40,32 @@ def counts() -> Iterator[str]:
     yield from _table(rows)
 
 
+def _subcommands(parser: Any) -> Iterator[Any]:
+    groups = [action.choices for action in parser._actions if isinstance(action.choices, dict)]
+    if not groups:
+        yield parser
+    for group in groups:
+        for child in group.values():
+            yield from _subcommands(child)
+
+
 def commands() -> Iterator[str]:
     """The help of each subcommand."""
-    (choice,) = (action for action in build_parser()._actions if action.choices)
-    for name, parser in choice.choices.items():
+    for parser in _subcommands(build_parser()):
+        name = parser.prog.removeprefix("spinpoly ")
         yield from (name, "-" * len(name), "", *_literal(parser.format_help()))
 
 
 def limits() -> Iterator[str]:
     """Each constant named ``MAX_...``, with the comment above it."""
-    rows = [["Limit", "What it bounds"]]
+    rows = [["Part", "Limit", "What it bounds"]]
     for found in pkgutil.walk_packages(sage_spinpoly.__path__, "sage_spinpoly."):
         if not found.name.endswith(("__main__", "_kernel")):
             module = importlib.import_module(found.name)
             for (_, name), lines in ModuleAnalyzer.for_module(found.name).find_attr_docs().items():
                 if name.startswith("MAX_"):
-                    rows.append([f"{getattr(module, name):,}", " ".join(lines)])
+                    part = found.name.split(".")[1].strip("_")
+                    rows.append([part, f"{getattr(module, name):,}", " ".join(lines)])
     yield from _table(rows)
 
 

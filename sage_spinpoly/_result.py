@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from sage_spinpoly import _numbers  # noqa: F401  (initialises Sage)
+from sage_spinpoly.errors import InputError
 
 from sage.structure.sage_object import SageObject
 
@@ -30,6 +31,22 @@ def json_text(document: dict[str, Any]) -> str:
             text = json.dumps(value, allow_nan=False)
         entries.append(f" {json.dumps(key)}: {text}")
     return "{\n" + ",\n".join(entries) + "\n}"
+
+
+def json_document(text: str | bytes) -> dict[str, Any]:
+    """Return the content of a stored result, whose format version must be known."""
+    try:
+        document = json.loads(text)
+    except (ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"This is not JSON: {error}.") from None
+    if not isinstance(document, dict):
+        raise InputError("This JSON is no result of spinpoly: it is no object.")
+    if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(
+            f"The result has format version {version!r}, and this release reads "
+            f"{FORMAT_VERSION}. Upgrade sage_spinpoly."
+        )
+    return document
 
 
 def abridged(items: Sequence[T], show: Callable[[T], str], gap: str) -> list[str]:

@@ -35,7 +35,7 @@ def register(subparsers: Any) -> None:
         "re-check a saved result without the native kernel",
         ["r13.json", "r13.json --directions 2000 --subtrees 200 --seed 1"],
     )
-    parser.add_argument("file", help="the output of `spinpoly constraints --format json`")
+    parser.add_argument("file", help="the JSON of `spinpoly constraints` or `spinpoly family`")
     parser.add_argument("--directions", default="300", metavar="n", help="default: 300")
     parser.add_argument("--subtrees", default="20", metavar="n", help="default: 20")
     parser.add_argument("--seed", default="0", metavar="n", help="of the sample; default: 0")
@@ -55,11 +55,14 @@ def _constraints(arguments: argparse.Namespace) -> int:
 
 
 def _audit(arguments: argparse.Namespace) -> int:
+    from sage_spinpoly.families.family import ConstraintFamily
     from sage_spinpoly.polytope.audit import audit
     from sage_spinpoly.polytope.system import ConstraintSystem
 
+    data = read_bytes(arguments.file)
+    is_family = b'"pauli"' in data  # this spares parsing a large file twice
     findings = audit(
-        ConstraintSystem.from_json(read_bytes(arguments.file)),
+        ConstraintFamily.from_json(data)._system if is_family else ConstraintSystem.from_json(data),
         directions=arguments.directions,
         subtrees=arguments.subtrees,
         seed=arguments.seed,

@@ -9,9 +9,10 @@ from itertools import groupby
 from typing import Any
 
 from sage_spinpoly._numbers import Rational
-from sage_spinpoly._result import Result
+from sage_spinpoly._result import Result, json_document
 from sage_spinpoly.errors import ComputationError
 from sage_spinpoly.families.stability import FamilyRange
+from sage_spinpoly.families.stored import stored_family
 from sage_spinpoly.families.symbolic import (
     FamilyConstraint,
     FamilyVertex,
@@ -176,6 +177,11 @@ class ConstraintFamily(Result):
             "constraints": [c.to_dict() for c in self._dependent],
             "pauli": [c.to_dict() for c in self.pauli()],
         }
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> ConstraintFamily:
+        """Read what :meth:`to_json` wrote. ``spinpoly audit`` checks that it is true."""
+        return cls(*stored_family(json_document(text)))
 
 
 def constraint_family(

@@ -23,7 +23,7 @@ from sage_spinpoly.limits import check_limit
 
 #: The longest inequality, in characters.
 MAX_LENGTH = 20_000
-#: The deepest nesting of brackets.
+#: The deepest nesting of brackets in an inequality. This one cannot be lifted.
 MAX_DEPTH = 50
 _MAX_DIGITS = 1000
 

@@ -12,8 +12,8 @@ from sage_spinpoly.polytope.check import check
 from sage_spinpoly.polytope.polytope import Polytope
 from sage_spinpoly.polytope.report import Membership, Slack
 
-#: The most bars.
-MAX_BARS = 16
+# A chart with more bars is hard to read.
+BARS = 16
 
 _COLOURS = {"violated": RED, "pinned": rank_colour(2), "kept": rank_colour(1)}
 
@@ -46,7 +46,7 @@ def slack_picture(report: Membership) -> Picture:
         )
     if not report.slacks:
         raise InputError("With d = 1 there are no constraints, and so no slacks to draw.")
-    slacks = sorted(report.slacks, key=lambda s: s.slack)[:MAX_BARS]
+    slacks = sorted(report.slacks, key=lambda s: s.slack)[:BARS]
     labels = [_inequality(s) for s in slacks]
     lines = [polytope_title(report.polytope)]
     lines.append(

@@ -59,7 +59,7 @@ def facet_rows(
 
 def first_ranks(sector: Sector, rows: Sequence[Row]) -> list[int]:
     """
-    Return for each facet of distinct weights the least r at which its normal gives one.
+    Return for each facet of distinct weights the least r at which its normal gives one, or 0.
 
     More places only add levels to the test. So its outcome changes at most once, at a place
     where a level begins.
@@ -72,6 +72,6 @@ def first_ranks(sector: Sector, rows: Sequence[Row]) -> list[int]:
         with contextlib.suppress(OverflowError):
             return [place(support, values) for support, values, _ in rows]
     return [
-        next(k for k in range(1, r + 1) if is_needed(sector, row[:2], stops_of(k, None)))
+        next((k for k in range(1, r + 1) if is_needed(sector, row[:2], stops_of(k, None))), 0)
         for row in rows
     ]

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from math import gcd
 from typing import Any
 
-from sage_spinpoly._result import FORMAT_VERSION, Result
+from sage_spinpoly._result import Result, json_document
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.polytope import notation
 from sage_spinpoly.polytope.constraint import Constraint, Row, top_value
-from sage_spinpoly.polytope.weights import Weights, ensemble_weights, weights_label
+from sage_spinpoly.polytope.weights import Weights, ensemble_weights, weighted_sum, weights_label
 from sage_spinpoly.representation.levels import drops
 from sage_spinpoly.representation.sector import Sector, checked_rank, label
 
@@ -118,17 +117,7 @@ class ConstraintSystem(Result, Sequence[Constraint]):
     @classmethod
     def from_json(cls, text: str | bytes) -> ConstraintSystem:
         """Read what :meth:`to_json` wrote. Only the form is checked: ``audit`` checks the truth."""
-        try:
-            document = json.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"This is not JSON: {error}.") from None
-        if not isinstance(document, dict):
-            raise InputError("This JSON is no result of `spinpoly constraints`: it is no object.")
-        if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-            raise InputError(
-                f"The result has format version {version!r}, and this release reads "
-                f"{FORMAT_VERSION}. Upgrade sage_spinpoly."
-            )
+        document = json_document(text)
         for key in ("N", "S", "d", "r", "constraints"):
             if key not in document:
                 raise InputError(f"This JSON is no result of `spinpoly constraints`: no {key!r}.")
@@ -140,11 +129,11 @@ class ConstraintSystem(Result, Sequence[Constraint]):
             raise InputError(f"The result has r = {r}, but {len(weights)} non-zero weights.")
         if not isinstance(records, list) or not (count is None or type(count) is int):
             raise InputError("In a result, 'constraints' is a list and 'lineup_count' an integer.")
-        rows = (_read_row(sector, r, record, k) for k, record in enumerate(records, 1))
+        rows = (_read_row(sector, r, weights, record, k) for k, record in enumerate(records, 1))
         return cls(sector, r, weights, count, tuple(sorted(rows, key=row_order)))
 
 
-def _read_row(sector: Sector, r: int, record: Any, number: int) -> Row:
+def _read_row(sector: Sector, r: int, weights: Weights | None, record: Any, number: int) -> Row:
     def integers(key: str, length: int) -> list[int]:
         values = record.get(key) if isinstance(record, dict) else None
         if not isinstance(values, list) or [type(v) for v in values] != [int] * length:
@@ -158,6 +147,8 @@ def _read_row(sector: Sector, r: int, record: Any, number: int) -> Row:
             f"The coefficients of constraint {number} must not increase, must end in 0, "
             "and must have no common divisor."
         )
+    if weights and record.get("bound") not in (None, str(weighted_sum(weights, levels))):
+        raise InputError(f"The bound of constraint {number} is not the one that its levels give.")
     top = top_value(sector, eta)
     return tuple(eta), tuple(eta.values()), tuple(top - level for level in levels)
 

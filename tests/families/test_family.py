@@ -1,10 +1,12 @@
+import json
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 from brute import sector_with
 
-from sage_spinpoly import InputError, SpinSector, constraint_family, verify_all
+from sage_spinpoly import ConstraintFamily, InputError, SpinSector, constraint_family, verify_all
 
 SPINS = {None: None, 0: 0, "1/2": 1, 1: 2, "3/2": 3, 4: 8}
 
@@ -61,6 +63,36 @@ def test_the_printed_text_means_the_constraints(S):
     spaced = family.to_text().replace("<=", " <= ")  # so that no line is known by its text
     found = verify_all(spaced, 5, S)
     assert found.complete and not found.redundant
+
+
+@pytest.mark.parametrize("S", SPINS)
+@pytest.mark.parametrize("r", [1, 2, 6])
+def test_to_and_from_json(r, S):
+    family = constraint_family(r, S)
+    assert ConstraintFamily.from_json(family.to_json()) == family
+
+
+STORED = (Path(__file__).parents[1] / "data" / "family_v1.json").read_text()
+
+
+def test_a_family_of_format_version_1_opens_whole():
+    assert ConstraintFamily.from_json(STORED) == constraint_family(3)
+    assert json.loads(STORED).items() <= json.loads(constraint_family(3).to_json()).items()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("- 1 + w1", "- 2 + w1", "Entry 1 of 'constraints'"),
+        ('"K+1": 1', '"K+99": 1', "Entry 2 of 'constraints'"),
+        ('"K+1": 1', '"Q": 1', "Entry 2 of 'constraints'"),
+        ('"costs": [0, 0, 0]', '"costs": null', "Entry 1 of 'pauli'"),
+        ('"lineup_count": 6', '"lineup_count": "6"', "lineup_count"),
+    ],
+)
+def test_bad_json(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        ConstraintFamily.from_json(STORED.replace(old, new))
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")

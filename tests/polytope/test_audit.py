@@ -42,6 +42,7 @@ def test_a_right_result_passes(document, audited):
 def test_altered_dropped_and_needless_constraints_are_caught(document, audited):
     records = document["constraints"]
     records[-1]["levels"][-1] -= 1
+    records[-1].pop("bound", None)
     dropped = records.pop(len(records) // 2)
     a = [3, 2, 2, 1, *[0] * 11]
     records.append({"coefficients": a, "levels": [int(L) for L in SECTOR.levels(a, 6)]})
@@ -50,6 +51,17 @@ def test_altered_dropped_and_needless_constraints_are_caught(document, audited):
     assert [list(c.coefficients) for c in findings.wrong] == [records[-2]["coefficients"]]
     assert [list(c.coefficients) for c in findings.redundant] == [a]
     assert [c.to_dict() for c in findings.missing] == [dropped]
+
+
+def test_a_saved_family(spinpoly, tmp_path):
+    file = tmp_path / "family.json"
+    spinpoly("family", "-r", 4, "--format", "json", "-o", file)
+    assert spinpoly("audit", file)[0] == 0
+    document = json.loads(file.read_text())
+    del document["constraints"][3]
+    file.write_text(json.dumps(document))
+    status, output, _ = spinpoly("audit", file)
+    assert status == 1 and output.count("missing:") == 1
 
 
 def test_the_command(spinpoly, tmp_path):

@@ -148,6 +148,13 @@ def test_results_of_format_version_1_open_whole(name):
         ({"constraints": [{"coefficients": [0, 1, 0], "levels": [2, 2]}]}, "must not increase"),
         ({"constraints": [{"coefficients": [0, 0, 0], "levels": [0, 0]}]}, "must not increase"),
         ({"w": ["1"]}, "r = 2, but 1"),
+        (
+            {
+                "w": "1/2, 1/2",
+                "constraints": [{"coefficients": [1, 0, 0], "levels": [2, 2], "bound": "1"}],
+            },
+            "not the one that its levels give",
+        ),
     ],
 )
 def test_bad_json(change, cause):
