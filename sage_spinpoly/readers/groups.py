@@ -22,7 +22,9 @@ def _equal_sets(keys: list[object], entries: list[str]) -> int:
     sets: dict[object, list[str]] = {}
     for key, entry in zip(keys, entries, strict=True):
         sets.setdefault(key, []).append(entry)
-    if not 1 < len(sets) < len(entries):
+    sizes = [len(part) for part in sets.values()]
+    # Roots have equally many orbitals, and a total stands alone at the end.
+    if not 1 < len(sets) < len(entries) or (len(set(sizes)) > 1 and sizes[1:] != [1]):
         return 0
     sums = {whole_sum(part) for part in sets.values()}
     return len(sets) if len(sums) == 1 and None not in sums else 0
@@ -40,9 +42,13 @@ def _lists_a_matrix(first: list[str], second: list[str]) -> bool:
 def _finding(data: list[Row], names: list[str], chosen: int) -> str | None:
     entries = [row.entry(chosen) for row in data]
     others = {j: [row.cell(j) for row in data] for j in range(len(names)) if j != chosen}
+    # Orbitals that are numbered throughout belong to one list, however they are grouped.
+    numbered = any(map(counts_up, others.values()))
     if counts_up(entries) and (len(entries) > 3 or _INDEX.fullmatch(names[chosen])):
         return "The only numbers seem to count the orbitals. Add their occupations"
-    if count := _equal_sets(list(accumulate(row.apart for row in data)), entries):
+    if not numbered and (
+        count := _equal_sets(list(accumulate(row.apart for row in data)), entries)
+    ):
         return (
             f"The numbers stand in {count} blocks with equal sums, as those of several roots or "
             "a list and its total do. Keep one block"
@@ -53,7 +59,7 @@ def _finding(data: list[Row], names: list[str], chosen: int) -> str | None:
         if all(map(ONE_SPIN.fullmatch, cells)):
             return f"By column {j + 1}, the occupations belong to single spins. Pass their sums"
         by_symmetry = _SYMMETRY.search(names[j]) or all(map(IRREP.fullmatch, cells))
-        if not by_symmetry and (count := _equal_sets(list(cells), entries)):
+        if not (numbered or by_symmetry) and (count := _equal_sets(list(cells), entries)):
             return (
                 f"Column {j + 1} divides the table into {count} sets with equal sums, such as "
                 "roots or geometries. Keep one set"
