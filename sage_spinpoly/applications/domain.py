@@ -86,11 +86,11 @@ class Question:
         """Return the nearest admissible point, and the normal there."""
         P, d = self.polytope, len(self.gamma)
         if self.lattice:
-            order = np.argsort(np.diag(self.gamma))
-            values, orbitals = np.diag(self.gamma)[order], np.eye(d)[:, order]
+            orbitals = np.eye(d)[:, np.argsort(-np.diag(self.gamma))]
         else:
-            values, orbitals = np.linalg.eigh(self.gamma)
-        values, orbitals = P.project(values[::-1]), orbitals[:, ::-1]
+            orbitals = np.linalg.eigh(self.gamma)[1][:, ::-1]
+        # The report holds rationals, whose projection is exact: it lies on its face, not beside.
+        values = np.array([float(x) for x in P.project(self.membership.occupations)])
         normals = [*np.eye(d)[values > 2 - _PINNED], *-np.eye(d)[values < _PINNED]]
         if self.membership.slacks is not None:
             A, b = P.inequalities()

@@ -118,6 +118,19 @@ def test_facets_and_vertices(generic, rotated, algorithm, N, S, d, w):
         assert_certified(F, H, rotated(point), w, 1e-6)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_random_boundary_points_with_tied_weights(rotated, seed):
+    random = np.random.default_rng(seed)
+    N, S, d = [(3, 0.5, 3), (3, 0.5, 4), (4, 0, 4), (5, 0.5, 4)][seed % 4]
+    counts = np.sort(random.integers(1, 4, size=2 + seed % 5))[::-1]
+    H, w = Hamiltonian.hubbard(d, N, S, U=4), [QQ((int(c), int(counts.sum()))) for c in counts]
+    far = [QQ((int(k), 7)) for k in random.permutation(np.arange(-20, 30, 3))[:d]]
+    gamma = rotated(H.sector.polytope(w).project(far), imaginary=seed % 3 == 0)
+    F = relaxed_functional(H, gamma, w)
+    assert F.normal is not None
+    assert_certified(F, H, gamma, [float(x) for x in w])
+
+
 def test_boundary_value_is_the_limit_from_inside(h4, rotated):
     w, point = [0.7, 0.3], np.array([1.9, 1.8, 0.2, 0.1])
     edge = relaxed_functional(h4, rotated(point), w)
