@@ -43,8 +43,8 @@ def json_document(text: str | bytes) -> dict[str, Any]:
         raise InputError("This JSON is no result of spinpoly: it is no object.")
     if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(
-            f"The result has format version {version!r}, and this release reads "
-            f"{FORMAT_VERSION}. Upgrade sage_spinpoly."
+            f"The result has format version {version!r}, and this release reads the number "
+            f"{FORMAT_VERSION}. A later version needs a later sage_spinpoly."
         )
     return document
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from sage_spinpoly._files import read_bytes
+from sage_spinpoly._text import read_text
 from sage_spinpoly.cli import common
 from sage_spinpoly.errors import InputError
 
@@ -59,8 +59,8 @@ def _audit(arguments: argparse.Namespace) -> int:
     from sage_spinpoly.polytope.audit import audit
     from sage_spinpoly.polytope.system import ConstraintSystem
 
-    data = read_bytes(arguments.file)
-    is_family = b'"pauli"' in data  # this spares parsing a large file twice
+    data = read_text(arguments.file)
+    is_family = '"pauli"' in data  # this spares parsing a large file twice
     findings = audit(
         ConstraintFamily.from_json(data)._system if is_family else ConstraintSystem.from_json(data),
         directions=arguments.directions,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from math import gcd
 from typing import Any
 
@@ -12,18 +11,22 @@ from sage_spinpoly.families.symbolic import FamilyConstraint, Index
 from sage_spinpoly.polytope.constraint import Row
 from sage_spinpoly.polytope.system import ConstraintSystem, row_order
 
-_INDEX = re.compile(r"([KJd]|i$|)([+-]?[0-9]{1,9})?")
+
+def _index(name: str) -> Index:
+    anchor = name[0] if name[0] in "KJdi" else ""
+    return Index(anchor, int(name.removeprefix(anchor) or 0))
 
 
 def _rows(family: FamilyRange, record: Any) -> list[Row]:
     """Return the rows of one record in the model sector, or none if it is malformed."""
-    names = [_INDEX.fullmatch(name) for name in record["eta"]]
-    values, costs = tuple(record["eta"].values()), tuple(record["costs"])
+    eta = {_index(name): value for name, value in record["eta"].items()}
+    model = family.model()
+    moves = tuple(sorted(eta, key=lambda move: 0 if move.anchor == "i" else move.at(model)))
+    values, costs = tuple(eta[move] for move in moves), tuple(record["costs"])
     if {type(n) for n in values + costs} != {int} or min(values) < 1 or gcd(*values) != 1:
         return []
-    moves = tuple(Index(name[1], int(name[2] or 0)) for name in names if name)
-    constraint, model = FamilyConstraint(family, moves, values, costs, 1), family.model()
-    if (len(moves), len(costs), repr(constraint)) != (len(values), family.r, record["inequality"]):
+    constraint = FamilyConstraint(family, moves, values, costs, 1)
+    if len(costs) != family.r or repr(constraint) != record["inequality"]:
         return []
     rows = [c._row for c in constraint.specialize(model)]
     ordered = all(row[0] == tuple(sorted({i for i in row[0] if 0 < i < model.d})) for row in rows)

@@ -130,7 +130,8 @@ class _NearestPoint:
                 starts = None
             else:
                 self.descend(starts)
-            previous = size
+            # Rounding can raise the size, and the method would then go round in a circle.
+            previous = size if previous is None else min(previous, size)
 
 
 def project(polytope: Polytope, x: Any, overlap: Any = None) -> Any:

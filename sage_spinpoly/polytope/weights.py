@@ -50,6 +50,7 @@ def ensemble_weights(w: Any) -> Weights:
             raise InputError(
                 f"The weights sum to {shown}, but must sum to 1. Divide each by their sum."
             )
+    if abs(total - 1) * 10**_FLOAT_DIGITS > len(values):
         notify(
             f"The weights miss the sum 1 by {float(abs(total - 1)):.2g}, which rounding explains. "
             "They were normalised."

@@ -70,6 +70,7 @@ def test_the_printed_text_means_the_constraints(S):
 def test_to_and_from_json(r, S):
     family = constraint_family(r, S)
     assert ConstraintFamily.from_json(family.to_json()) == family
+    assert ConstraintFamily.from_json(json.dumps(family.to_dict(), sort_keys=True)) == family
 
 
 STORED = (Path(__file__).parents[1] / "data" / "family_v1.json").read_text()

@@ -17,6 +17,13 @@ main_job() {
     head -1 job.txt | grep '1,244 constraints from 77,200 lineups'
 }
 
+leaves_sage_alone() {
+    if find "$1" | grep -E 'packages/(sage|numpy|scipy|passagemath[^/]*)$'; then
+        echo "The installation covers a part of Sage."
+        exit 1
+    fi
+}
+
 step "build"
 git clone -q "$clone" source
 "$clone/.venv/bin/python" -m build -q --outdir dist source
@@ -46,19 +53,18 @@ main_job
 
 step "a git URL"
 fresh
-env/bin/pip install "sage_spinpoly[passagemath] @ git+file://$clone"
+env/bin/pip install "sage_spinpoly[passagemath] @ git+file://localhost$clone"
 main_job
 
 step "on top of Debian's Sage"
 [ -x /usr/bin/sage ] || { echo "Install the Debian package sagemath for this step."; exit 1; }
+/usr/bin/sage -pip install --prefix prefix ./source
+leaves_sage_alone prefix
 rm -rf env
 /usr/bin/python3 -m venv --system-site-packages env
 env/bin/pip install "./source[normaliz]" pytest hypothesis
 site=$(echo "$work"/env/lib/python3*/site-packages)
-if ls "$site" | grep -iE '^(sage$|passagemath|numpy|scipy)'; then
-    echo "The installation covers a part of Sage."
-    exit 1
-fi
+leaves_sage_alone "$site"
 main_job
 cp -r source/tests source/pyproject.toml source/doc .
 env/bin/python -m pytest -q tests/representation tests/fan tests/polytope tests/families \

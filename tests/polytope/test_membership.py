@@ -190,6 +190,16 @@ def test_optimisation_and_the_nearest_vertex(P, chance):
         assert distance == pytest.approx(min(gaps.values())) == gaps[tuple(nearest)]
 
 
+def test_the_projection_of_floats_on_the_boundary_ends():
+    chance = np.random.default_rng(0)
+    for sector in brute.small_sectors(4)[-12:] * 4 + [SpinSector(3, "1/2", 3)] * 60:
+        P = sector.polytope(["1/2", "1/2"] if sector.dimension() > 1 else [1])
+        x = P.project(list(chance.normal(1, 1, sector.d)))
+        assert P.project(list(x)) == pytest.approx(x, abs=1e-12)
+    x = [1.5761107885894172, 1.3477784228211662, 0.07611078858941704]
+    assert P.project(x) == pytest.approx(x, abs=1e-12)
+
+
 def test_possible_spins():
     assert possible_spins([1, 1, 1, 1]) == [0, 1, 2]
     assert possible_spins([2, 1, 1, 0]) == [0, 1]

@@ -29,6 +29,12 @@ def test_every_spelling_gives_the_same_weights(w):
     assert SECTOR.polytope(w).weights == (QQ(1) / 2, QQ(1) / 3, QQ(1) / 6)
 
 
+@pytest.mark.filterwarnings("error")
+def test_the_last_bits_of_floats_need_no_notice():
+    thermal = np.exp(-np.arange(7.0))
+    assert sum(SECTOR.polytope(thermal / thermal.sum()).weights) == 1
+
+
 @pytest.mark.parametrize("w", [[0.333] * 3, "0.33,0.33,0.33", [0.3333] * 3])
 def test_rounded_weights_are_normalised_with_a_notice(w):
     with pytest.warns(Notice, match="normalised"):
