@@ -14,11 +14,11 @@ from typing import Any
 # One core means one core: this must be set before the libraries load.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
-from benchmarks import kernel, questions, reach, rivals
+from benchmarks import functional, kernel, questions, reach, rivals
 from sage_spinpoly import Notice
 from sage_spinpoly._files import write_atomically
 
-RATIOS = {"kernel": kernel, "rivals": rivals, "questions": questions}
+RATIOS = {"kernel": kernel, "rivals": rivals, "questions": questions, "functional": functional}
 
 
 def shown(rows: Iterable[Any]) -> list[Any]:

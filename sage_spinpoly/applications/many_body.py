@@ -16,7 +16,7 @@ from sage_spinpoly.representation.sector import Sector
 
 #: The most multiplications in one product of the Hamiltonian with a state: pairs^2 * states.
 MAX_PRODUCT_WORK = 500_000_000
-#: The most orbital pairs times states for which the whole matrix is built.
+#: The most orbital pairs times states for the whole matrix, which 30 weights and more need.
 MAX_MATRIX_SIZE = 250_000
 
 # Up to here a full diagonalisation is no slower than Lanczos.

@@ -20,7 +20,7 @@ from sage_spinpoly.applications.search import Search, Solution, admissible
 from sage_spinpoly.errors import ComputationError
 from sage_spinpoly.limits import check_limit
 
-#: The most states in one block of the semidefinite program. Clarabel's time grows like n^6.
+#: The most states in a block of the SDP, or half if it is complex. Its time grows like n^6.
 MAX_SDP_STATES = 50
 
 

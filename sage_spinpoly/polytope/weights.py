@@ -44,12 +44,12 @@ def ensemble_weights(w: Any) -> Weights:
         if value < 0:
             raise InputError(f"The weight w{j} = {value} is negative. Weights are probabilities.")
     total = sum(values)
-    if total != 1:
-        if abs(total - 1) >= _rounding([e for e, v in zip(entries, values, strict=True) if v]):
-            shown = str(total) if total.denominator() < 100 else f"{float(total):.15g}"
-            raise InputError(
-                f"The weights sum to {shown}, but must sum to 1. Divide each by their sum."
-            )
+    rounding = _rounding([entry for entry, value in zip(entries, values, strict=True) if value])
+    if total != 1 and abs(total - 1) >= rounding:
+        shown = str(total) if total.denominator() < 100 else f"{float(total):.15g}"
+        raise InputError(
+            f"The weights sum to {shown}, but must sum to 1. Divide each by their sum."
+        )
     if abs(total - 1) * 10**_FLOAT_DIGITS > len(values):
         notify(
             f"The weights miss the sum 1 by {float(abs(total - 1)):.2g}, which rounding explains. "

@@ -74,5 +74,7 @@ step "from its prompt, with the preparser"
 export PYTHONPATH="$site"
 /usr/bin/sage -c 'from sage_spinpoly import *; print(SpinSector(24, 8/2, 24).constraints(r=9))' |
     grep '1,244 constraints'
-/usr/bin/sage -t --warn-long 0 doc/tutorial.rst doc/conjectures.rst
+cp -r source/sage_spinpoly examples
+rm -r examples/applications examples/__main__.py
+/usr/bin/sage -t --warn-long 0 --force-lib doc/tutorial.rst doc/conjectures.rst examples
 echo "All installations work."

@@ -4,7 +4,6 @@ import random
 from dataclasses import replace
 
 import brute
-import cvxpy as cp
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -221,6 +220,7 @@ def test_many_points_get_the_exact_verdicts(tolerance):
 
 
 def test_numpy_and_cvxpy_constraints_have_the_support_function():
+    cp = pytest.importorskip("cvxpy")
     P = SECTORS[2].polytope("1/2,1/3,1/6")
     a = np.array([7, 3, 2, 0, -1])
     best = float(P.maximize(a).value)
