@@ -42,7 +42,9 @@ def rows() -> Iterator[Row]:
     ten = min(constraints(stable_sector("generic", 10), 10, jobs=n).seconds for n in (1, 2))
     yield Row("generic r = 10: PPL (sampled) / native", baseline, ten, goal="≥ 1,000")
     for kind, r in (("generic", 13), ("singlet", 16)):
-        one, two = (constraints(stable_sector(kind, r), r, jobs=n) for n in (1, 2))
+        # The best of three runs each, taken in turns: the speed of a shared machine drifts.
+        runs = [constraints(stable_sector(kind, r), r, jobs=n) for n in (1, 2) * 3]
+        one, two = min(runs[::2]), min(runs[1::2])
         yield Row(
             f"PPL at generic r = 10 / native at {kind} r = {r}", baseline, one.seconds, goal="> 1"
         )

@@ -25,7 +25,7 @@ def test_typography_becomes_plain():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (gzip.compress(b"2 0"), "compressed"),
+        (gzip.compress(b"2 0", mtime=0), "compressed"),
         (pickle.dumps([2, 0]), "pickle"),
         (b"PK\x03\x04...", "workbook"),
         (b"\x89HDF\r\n", "HDF5"),

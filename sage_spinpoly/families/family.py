@@ -68,7 +68,8 @@ class ConstraintFamily(Result):
     def _dependent(self) -> list[FamilyConstraint]:
         model = self._system.sector
         rows = [row for row in self._system._rows if row[2][-1]]
-        index = cache(lambda support: tuple(anchored(model, i) for i in support))
+        names = [anchored(model, i) for i in range(model.d)]
+        index = cache(lambda support: tuple([names[i] for i in support]))
         found = [
             FamilyConstraint(self._range, index(support), values, costs, first)
             for (support, values, costs), first in zip(rows, first_ranks(model, rows), strict=True)
@@ -82,9 +83,9 @@ class ConstraintFamily(Result):
     def pauli(self) -> list[FamilyConstraint]:
         """Return the spin-adapted Pauli constraints, which do not depend on w."""
         model = self._system.sector
-        normals = [c.eta for c in self._system.pauli()]
+        normals = [row[:2] for row in self._system._rows if not row[2][-1]]
         between = range(model.K + 1, model.J)
-        if normals != [{i: 1} for i in (1, *between, model.d - 1)]:
+        if normals != [((i,), (1,)) for i in (1, *between, model.d - 1)]:
             raise ComputationError(f"The Pauli constraints {normals} have no symbolic form.")
         middle = [Index("i", 0)] if self.S is None else [anchored(model, i) for i in between]
         return [

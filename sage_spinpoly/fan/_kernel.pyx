@@ -9,7 +9,10 @@ GIL to notice Ctrl-C and to call ``poll``. ``cone.hpp`` says why it is right and
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t
 from libcpp cimport bool as flag
+from libcpp.pair cimport pair
 from libcpp.vector cimport vector
+
+ctypedef vector[pair[vector[int], vector[int]]] Rays
 
 
 cdef extern from "levels.hpp" namespace "spinpoly" nogil:
@@ -57,9 +60,11 @@ cdef extern from "levels.hpp" namespace "spinpoly" nogil:
 
 
 cdef extern from "normals.hpp" namespace "spinpoly" nogil:
-    cdef cppclass Normals:
-        void add(const vector[int]&, const vector[int64_t]&, const vector[vector[int]]&) except +
-        flag take(vector[int]&, vector[int64_t]&) except +
+    cdef cppclass Row:
+        vector[int] support
+        vector[int64_t] values, costs
+
+    vector[Row] facet_rows(FacetTest, const Rays&, const vector[vector[int]]&) except +
 
 
 cdef flag interrupted(void* context) noexcept with gil:
@@ -143,8 +148,11 @@ cdef class Leveller:
     """The facet test of ``levels.hpp``. The arguments are the fields of its ``Ladder``."""
 
     cdef FacetTest test
+    # Far fewer supports, values and costs occur than rows, so each is stored once.
+    cdef dict parts
 
     def __init__(self, length, r, parent, move, multiplicity, stops, steps, test_rank):
+        self.parts = {}
         self.test.ladder.length = length
         self.test.ladder.r = r
         self.test.ladder.parent = parent
@@ -159,27 +167,22 @@ cdef class Leveller:
         self.test.run(support, narrow(values))
         return self.test.decisive
 
-    def rows(self, batches):
+    def rows(self, list rays, maps):
         """
-        Return (support, values, costs) for each facet normal, in order.
+        Return (support, values, costs) for each facet normal among the images of ``rays``, in order.
 
-        A batch is rays and maps from their axes to positions. All their images are tested.
+        The values of all the rays have one sum. Threads may call this side by side.
         """
-        cdef Normals normals
-        cdef vector[vector[int]] maps
-        cdef vector[int] support
-        cdef vector[int64_t] values
-        for rays, images in batches:
-            maps = images
-            for ray in rays:
-                PyErr_CheckSignals()
-                normals.add(ray[0], narrow(ray[1]), maps)
-        # Far fewer of each part occur than rows, so each is stored once.
-        once = {}.setdefault
+        narrow(rays[0][1])
+        cdef Rays given = rays
+        cdef vector[vector[int]] images = maps
+        cdef vector[Row] rows
+        cdef size_t k
+        with nogil:
+            rows = facet_rows(self.test, given, images)
         cdef list found = []
-        while normals.take(support, values):
-            PyErr_CheckSignals()
-            if self.test.run(support, values):
-                a, b, c = tuple(support), tuple(values), tuple(self.test.costs)
-                found.append((once(a, a), once(b, b), once(c, c)))
+        once = self.parts.setdefault
+        for k in range(rows.size()):
+            a, b, c = tuple(rows[k].support), tuple(rows[k].values), tuple(rows[k].costs)
+            found.append((once(a, a), once(b, b), once(c, c)))
         return found

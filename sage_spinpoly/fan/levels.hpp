@@ -28,90 +28,116 @@ class FacetTest {
     Longs costs;
     int decisive = 0;
 
-    // The values are below 2^31, and so is the rank of an element: costs fit.
+    // The values are below 2^31, and so is the rank of an element: costs fit. After an overflow
+    // of the rank test, this object must not be used again.
     bool run(const Ints& support, const Longs& values) {
-        eta.resize(ladder.length);
+        if (children.empty()) link();
+        // Runs of one orbital need no step.
+        open.clear();
+        for (std::size_t k = 0; k <= support.size(); ++k) {
+            const int low = k ? support[k - 1] : 0;
+            const int high = k < support.size() ? support[k] : ladder.length;
+            if (high - low > 1) open.emplace_back(low, high);
+        }
         for (std::size_t i = 0; i < support.size(); ++i) eta[support[i]] = values[i];
-        const std::size_t n = ladder.parent.size();
-        order.resize(n);
-        order[0] = {0, 0};
-        for (std::size_t e = 1; e < n; ++e)
-            order[e] = {order[ladder.parent[e]].first + eta[ladder.move[e]], int(e)};
-        for (int position : support) eta[position] = 0;
-
-        // Only the elements up to the cost of place r matter.
-        auto last = order.begin() + std::min<std::size_t>(ladder.r, n) - 1;
-        std::nth_element(order.begin(), last, order.end());
-        const std::int64_t worst = last->first;
-        auto end = std::partition(last, order.end(), [&](auto x) { return x.first == worst; });
-        std::sort(order.begin(), end);
-
-        // Run k lies between support[k - 1] and support[k]. An empty one needs no step.
-        covered.assign(support.size() + 1, 0);
-        for (std::size_t k = 0; k <= support.size(); ++k)
-            covered[k] = (k < support.size() ? support[k] : ladder.length) -
-                         (k ? support[k - 1] : 0) == 1;
         costs.clear();
         basis.clear();
+        tied.clear();
         decisive = 0;
-        std::int64_t before = 0;
-        for (auto first = order.begin(); first != end && before < ladder.r;) {
-            auto next = first;
-            std::int64_t after = before;
-            for (; next != end && next->first == first->first; ++next)
-                after += ladder.multiplicity[next->second];
-            costs.resize(std::min<std::int64_t>(after, ladder.r), first->first);
+        fringe.assign(1, {0, 0});
+        for (std::int64_t before = 0, after = 0; before < ladder.r; before = after) {
+            const std::int64_t cost = next_level();
+            for (int member : level) after += ladder.multiplicity[member];
+            costs.resize(std::min<std::int64_t>(after, ladder.r), cost);
+            if (decisive) continue;
             auto stop = std::upper_bound(ladder.stops.begin(), ladder.stops.end(), before);
-            if (!decisive && stop != ladder.stops.end() && *stop < after)
-                for (auto member = first; member != next; ++member) {
-                    cover(ladder.steps[member->second], support);
-                    if (ladder.test_rank && member != first && basis.size() + 1 < support.size())
-                        span(member->second, first->second, support);
+            if (stop != ladder.stops.end() && *stop < after)
+                for (int member : level) {
+                    cover(ladder.steps[member]);
+                    if (member != level[0]) tied.emplace_back(member, level[0]);
                 }
-            if (!decisive && complete(support)) decisive = int(before) + 1;
-            first = next;
-            before = after;
+            if (open.empty() && (!ladder.test_rank || has_rank(support))) decisive = int(before) + 1;
         }
+        for (int position : support) eta[position] = 0;
         return decisive;
     }
 
   private:
+    std::vector<Ints> children;
     Longs eta;
-    std::vector<std::pair<std::int64_t, int>> order;
-    std::vector<char> covered;
-    std::vector<Longs> basis;
+    Ints level;
+    std::vector<std::pair<std::int64_t, int>> fringe;  // cost and element
+    std::vector<std::pair<int, int>> open;  // the ends of the runs that have no step yet
+    std::vector<std::pair<int, int>> tied;  // pairs whose difference is not yet in the basis
+    Longs basis;  // rows of support.size() entries
+    Ints pivots;
 
-    bool complete(const Ints& support) const {
-        if (ladder.test_rank && basis.size() + 1 < support.size()) return false;
-        return std::all_of(covered.begin(), covered.end(), [](char c) { return c; });
+    void link() {
+        eta.resize(ladder.length);
+        children.resize(ladder.parent.size());
+        for (std::size_t e = 1; e < children.size(); ++e) children[ladder.parent[e]].push_back(e);
+    }
+
+    // Move the cheapest elements of the fringe into `level`, and return their cost.
+    std::int64_t next_level() {
+        std::int64_t least = fringe.at(0).first;
+        for (auto [cost, _] : fringe) least = std::min(least, cost);
+        level.clear();
+        for (std::size_t i = 0; i < fringe.size();) {
+            const auto [cost, element] = fringe[i];
+            if (cost != least) {
+                ++i;
+                continue;
+            }
+            level.push_back(element);
+            fringe[i] = fringe.back();
+            fringe.pop_back();
+            for (int e : children[element]) fringe.emplace_back(cost + eta[ladder.move[e]], e);
+        }
+        return least;
+    }
+
+    // Elimination is dear, so it goes on only while the ties could be enough.
+    bool has_rank(const Ints& support) {
+        auto lacking = [&] { return support.size() - 1 - basis.size() / support.size(); };
+        for (; lacking() && lacking() <= tied.size(); tied.pop_back())
+            span(tied.back().first, tied.back().second, support);
+        return !lacking();
     }
 
     // Add the difference of two elements to the basis, by elimination without fractions.
     void span(int a, int b, const Ints& support) {
-        Longs row(support.size(), 0);
+        const std::size_t n = support.size(), rank = basis.size() / n;
+        basis.resize(basis.size() + n, 0);
+        std::int64_t* row = &basis[rank * n];
         for (auto [element, sign] : {std::pair{a, 1}, std::pair{b, -1}})
-            for (int e = element; e; e = ladder.parent[e]) {
-                auto at = std::lower_bound(support.begin(), support.end(), ladder.move[e]);
-                if (at != support.end() && *at == ladder.move[e]) row[at - support.begin()] += sign;
-            }
-        auto nonzero = [](std::int64_t x) { return x != 0; };
-        for (const Longs& known : basis) {
-            const auto pivot = std::find_if(known.begin(), known.end(), nonzero) - known.begin();
-            const std::int64_t factor = row[pivot];
+            for (int e = element; e; e = ladder.parent[e])
+                for (std::size_t i = 0; i < n; ++i) row[i] += sign * (support[i] == ladder.move[e]);
+        for (std::size_t k = 0; k < rank; ++k) {
+            const std::int64_t *known = &basis[k * n], factor = row[pivots[k]];
             if (!factor) continue;
-            for (std::size_t i = 0; i < row.size(); ++i) {
-                row[i] = row[i] * known[pivot] - known[i] * factor;
-                if (std::abs(row[i]) >= std::int64_t{1} << 31) throw std::overflow_error("rank");
+            std::int64_t largest = 0, divisor = 0;
+            for (std::size_t i = 0; i < n; ++i) {
+                row[i] = row[i] * known[pivots[k]] - known[i] * factor;
+                largest = std::max(largest, std::abs(row[i]));
             }
+            if (largest < 1 << 10) continue;
+            for (std::size_t i = 0; i < n; ++i) divisor = std::gcd(divisor, row[i]);
+            for (std::size_t i = 0; i < n; ++i) row[i] /= divisor;
+            if (largest / divisor >= std::int64_t{1} << 31) throw std::overflow_error("rank");
         }
-        if (std::any_of(row.begin(), row.end(), nonzero)) basis.push_back(row);
+        pivots.resize(rank);
+        pivots.push_back(std::find_if(row, row + n, [](std::int64_t x) { return x; }) - row);
+        if (pivots.back() == int(n)) basis.resize(rank * n);
     }
 
-    void cover(const Ints& steps, const Ints& support) {
-        for (int step : steps) {
-            auto at = std::lower_bound(support.begin(), support.end(), step);
-            if (at == support.end() || *at != step) covered[at - support.begin()] = 1;
-        }
+    void cover(const Ints& steps) {
+        auto has_step = [&](std::pair<int, int> run) {
+            bool found = false;
+            for (int step : steps) found |= (run.first < step) & (step < run.second);
+            return found;
+        };
+        open.erase(std::remove_if(open.begin(), open.end(), has_step), open.end());
     }
 };
 

@@ -1,49 +1,44 @@
-// The images of rays under the symmetries, each once, in the order of the finished result.
-// polytope/layout.py and polytope/system.py do the same in Python, for integers of any size.
+// From rays to finished rows: all images under the symmetries, each once, tested and in order.
+// polytope/facet_test.py does the same in Python, for integers of any size.
 #pragma once
 
-#include <set>
-
-#include "walk.hpp"
+#include "levels.hpp"
 
 namespace spinpoly {
 
-class Normals {
-  public:
-    // Each map takes the axes to positions. The values are positive, with a sum below 2^31.
-    void add(const Ints& support, const Longs& values, const std::vector<Ints>& maps) {
-        for (const Ints& map : maps) {
-            entries.clear();
-            for (std::size_t i = 0; i < support.size(); ++i)
-                entries.emplace_back(map[support[i]], int(values[i]));
-            std::sort(entries.begin(), entries.end());
-            key.assign(1, 0);
-            for (auto [position, value] : entries) {
-                key[0] += value;
-                key.insert(key.end(), {position, -value});
-            }
-            keys.insert(key);
-        }
-    }
-
-    // Take out the first normal, or return false if none is left.
-    bool take(Ints& support, Longs& values) {
-        if (keys.empty()) return false;
-        const Ints first = std::move(keys.extract(keys.begin()).value());
-        support.clear();
-        values.clear();
-        for (std::size_t i = 1; i < first.size(); i += 2) {
-            support.push_back(first[i]);
-            values.push_back(-first[i + 1]);
-        }
-        return true;
-    }
-
-  private:
-    // The sum, and then each position and minus its value: that sorts as dense coefficients do.
-    std::set<Ints> keys;
-    std::vector<std::pair<int, int>> entries;
-    Ints key;
+struct Row {
+    Ints support;
+    Longs values, costs;
 };
+
+// The values of all rays have one sum, below 2^31. Each map takes the axes to positions.
+inline std::vector<Row> facet_rows(FacetTest test,
+                                   const std::vector<std::pair<Ints, Ints>>& rays,
+                                   const std::vector<Ints>& maps) {
+    // Pairs of a position and minus its value sort as the dense coefficients do.
+    std::vector<std::vector<std::pair<int, int>>> normals;
+    for (const auto& [support, values] : rays)
+        for (const Ints& map : maps) {
+            auto& normal = normals.emplace_back(support.size());
+            for (std::size_t i = 0; i < support.size(); ++i)
+                normal[i] = {map[support[i]], -values[i]};
+            std::sort(normal.begin(), normal.end());
+        }
+    std::sort(normals.begin(), normals.end());
+    normals.erase(std::unique(normals.begin(), normals.end()), normals.end());
+
+    std::vector<Row> rows;
+    Row row;
+    for (const auto& normal : normals) {
+        row.support.clear();
+        row.values.clear();
+        for (auto [position, value] : normal) {
+            row.support.push_back(position);
+            row.values.push_back(-value);
+        }
+        if (test.run(row.support, row.values)) rows.push_back({row.support, row.values, test.costs});
+    }
+    return rows;
+}
 
 }  // namespace spinpoly

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain, repeat
 from typing import Any
 
 from sage_spinpoly.fan import backends
@@ -43,35 +46,46 @@ def exact_rows(sector: Sector, stops: tuple[int, ...], normals: Iterable[Ray]) -
     return sorted(((*n, tight_costs(sector, n, stops[-1])) for n in needed), key=row_order)
 
 
+def _native_rows(leveller: Any, rays: set[Ray], maps: list[list[int]], jobs: int) -> list[Row]:
+    """Split the work by the sum of a ray: symmetries keep it, and rows are ordered by it."""
+    by_sum = defaultdict(list)
+    for ray in rays:
+        by_sum[sum(ray[1])].append(ray)
+    batches = (by_sum[total] for total in sorted(by_sum))
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        done = (map if jobs == 1 else pool.map)(leveller.rows, batches, repeat(maps))
+        return list(chain.from_iterable(done))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def facet_rows(
-    sector: Sector, stops: tuple[int, ...], plan: Layout, rays: set[Ray], native: bool
+    sector: Sector, stops: tuple[int, ...], plan: Layout, rays: set[Ray], native: bool, jobs: int
 ) -> list[Row]:
     """Return the minimal system for weights that drop at ``stops``, from the rays of ``plan``."""
     axes = axis_normals(sector, plan)
     if native and not is_single_point(sector, stops):
         # The rays of the fan with these very stops have the right rank.
-        test_rank = not set(plan.tree.stops) <= set(stops)
-        batches = [(rays, plan.maps()), (axes, [range(sector.d)])]
+        leveller = _leveller(sector, stops, test_rank=not set(plan.tree.stops) <= set(stops))
         with contextlib.suppress(OverflowError):
-            return list(_leveller(sector, stops, test_rank).rows(batches))
+            first: list[Row] = leveller.rows(list(axes), [range(sector.d)])
+            return first + _native_rows(leveller, rays, plan.maps(), jobs)
     return exact_rows(sector, stops, plan.normals(rays) | axes)
 
 
 def first_ranks(sector: Sector, rows: Sequence[Row]) -> list[int]:
     """
-    Return for each facet of distinct weights the least r at which its normal gives one, or 0.
+    Return for each facet of r distinct weights the least r at which its normal gives one.
 
-    More places only add levels to the test. So its outcome changes at most once, at a place
-    where a level begins.
+    More places only add levels to the test, so its outcome changes at most once.
     """
-    if not rows:
-        return []
-    r = len(rows[0][2])
-    if backends.kernel is not None:
-        place = _leveller(sector, stops_of(r, None), test_rank=True).decisive_place
+    r = len(rows[0][2]) if rows else 1
+    if backends.kernel is not None and r > 1:
+        place = _leveller(sector, stops_of(r - 1, None), test_rank=True).decisive_place
         with contextlib.suppress(OverflowError):
-            return [place(support, values) for support, values, _ in rows]
+            return [place(support, values) or r for support, values, _ in rows]
     return [
-        next((k for k in range(1, r + 1) if is_needed(sector, row[:2], stops_of(k, None))), 0)
+        next((k for k in range(1, r) if is_needed(sector, row[:2], stops_of(k, None))), r)
         for row in rows
     ]

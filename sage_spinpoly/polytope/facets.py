@@ -76,5 +76,5 @@ def constraints(
     with connected(scheduler) as client:
         leaves, rays = run(walker, seconds, jobs, client, store, progress)
 
-    rows = facet_rows(sector, stops_of(r, weights), plan, rays, walker.backend == "native")
+    rows = facet_rows(sector, stops_of(r, weights), plan, rays, walker.backend == "native", jobs)
     return ConstraintSystem(sector, r, weights, None if weights else leaves, tuple(rows))

@@ -114,7 +114,7 @@ def test_the_examples_in_the_help_are_accepted():
         examples = [line for line in each.epilog.splitlines() if line.startswith("  spinpoly")]
         assert examples
         for line in examples:
-            assert parser.parse_args(shlex.split(line)[1:]).run
+            assert parser.parse_args(shlex.split(line.partition("|")[0])[1:]).run
 
 
 def test_without_sage_one_line_says_what_to_install():

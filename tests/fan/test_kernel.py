@@ -89,7 +89,8 @@ def test_the_facet_test_takes_normals_of_any_size():
     sector, stops = SpinSector(6, 0, 6), (1, 2, 3)
     plan = layout(sector, 3, stops, symmetric=True)
     rays = {*Walker(plan.tree, "native").explore().rays, ((0, 1, 2), (2**70, 1, 2**70))}
-    assert tuple(facet_rows(sector, stops, plan, rays, native=True)) == sector.constraints(3)._rows
+    rows = facet_rows(sector, stops, plan, rays, native=True, jobs=2)
+    assert tuple(rows) == sector.constraints(3)._rows
 
 
 @pytest.mark.parametrize("numbers", [(18, 3, 18), (12, 0, 12), (5, "1/2", 4), (2, 0, 2)])
@@ -155,7 +156,7 @@ for fields, path, depth, bound, portable, interrupt in walks:
         answers.append(type(error))
 for arguments, normals in ladders:
     leveller = _kernel.Leveller(*arguments)
-    answers.append(leveller.rows([(normals, [range(14), range(14, 0, -1)])]))
+    answers.append(leveller.rows(normals, [range(14), range(14, 0, -1)]))
     answers.append([leveller.decisive_place(*normal) for normal in normals])
 pickle.dump(answers, sys.stdout.buffer)
 """
