@@ -40,9 +40,9 @@ def figure(x: float) -> str:
 
 
 def best_time(work: Callable[[], Any]) -> tuple[float, Any]:
-    """Repeat short work for two seconds, up to 30 times, and return the best time and a value."""
+    """Repeat short work for a second, up to 30 times, and return the best time and a value."""
     times: list[float] = []
-    while sum(times) < 2 and len(times) < 30:
+    while sum(times) < 1 and len(times) < 30:
         start = time.perf_counter()
         value = work()
         times.append(time.perf_counter() - start)
@@ -67,17 +67,23 @@ def measured(work: Callable[[], Any]) -> Measured:
     return result
 
 
+def in_turns(*works: Callable[[], Any]) -> list[Measured]:
+    """Return the best of five runs of each work. Turns keep a drift in speed out of a ratio."""
+    rounds = [[measured(work) for work in works] for _ in range(5)]
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
+
+
 def stable_sector(kind: str, r: int) -> SpinSector:
     """Return the smallest sector of a family."""
     singly = {"singlet": 0, "doublet": 1, "triplet": 2, "generic": r - 1}[kind]
     return SpinSector(2 * (r - 1) + singly, f"{singly}/2", 2 * (r - 1) + singly)
 
 
-def constraints(sector: SpinSector, r: int, **options: Any) -> Measured:
-    """Measure all constraints. The value is the counts of lineups and of constraints with w."""
+def constraints(sector: SpinSector, r: int, **options: Any) -> Callable[[], tuple[Any, int]]:
+    """Return the work of all constraints. Its value counts the lineups and those with w."""
 
-    def work() -> tuple[int | None, int]:
+    def work() -> tuple[Any, int]:
         system = sector.constraints(r, progress=False, **options)
-        return system.lineup_count, len(system) - (sector.J - sector.K or 1) - 1
+        return system.lineup_count, sum(row[2][-1] > 0 for row in system._rows)
 
-    return measured(work)
+    return work

@@ -10,26 +10,29 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import Row, constraints, measured, stable_sector
+from benchmarks.measure import Row, constraints, in_turns, measured, stable_sector
 from sage_spinpoly import SpinSector, constraint_family, verify
 
 
-def _command(line: str) -> float:
+def _command(line: str) -> Callable[[], int]:
     arguments = [sys.executable, "-m", "sage_spinpoly", *line.split()]
-    return measured(lambda: len(subprocess.check_output(arguments))).seconds
+    return lambda: len(subprocess.check_output(arguments))
 
 
 def _families() -> Iterator[Row]:
     for kind, r, S in (("generic", 10, None), ("singlet", 12, 0)):
-        family = measured(lambda r=r, S=S: len(list(constraint_family(r, S, progress=False))))
-        own = constraints(stable_sector(kind, r), r)
+        family, own = in_turns(
+            lambda r=r, S=S: len(list(constraint_family(r, S, progress=False))),
+            constraints(stable_sector(kind, r), r),
+        )
         yield Row(f"{kind} r = {r}: family / one sector", family.seconds, own.seconds, goal="≤ 1.5")
     conjecture = "2*sum(1..K) + sum(K+1..J) <= 2*(N-S) - 1 + w1"
-    high, low = (measured(lambda r=r: verify(conjecture, r).facet).seconds for r in (50, 5))
-    yield Row("verify in the generic family: r = 50 / r = 5", high, low)
-    least = _command("constraints -N 2 -S 0 -d 2 -r 1")
-    for line in ("constraints -N 24 -S 4 -d 24 -r 9", "paper"):
-        yield Row(f"``spinpoly {line}`` / the smallest job", _command(line), least)
+    high, low = in_turns(*(lambda r=r: verify(conjecture, r).facet for r in (50, 5)))
+    yield Row("verify in the generic family: r = 50 / r = 5", high.seconds, low.seconds)
+    lines = ("constraints -N 2 -S 0 -d 2 -r 1", "constraints -N 24 -S 4 -d 24 -r 9", "paper")
+    least, *runs = in_turns(*map(_command, lines))
+    for line, run in zip(lines[1:], runs, strict=True):
+        yield Row(f"``spinpoly {line}`` / the smallest job", run.seconds, least.seconds)
 
 
 def _decisions(d: int) -> Callable[[], list[bool]]:
@@ -59,7 +62,7 @@ def _membership() -> Iterator[Row]:
     import scipy.optimize  # noqa: F401  (its import is no part of a decision)
 
     works = [_decisions(d) for d in (10_000, 1000)]
-    large, small = map(measured, works)
+    large, small = in_turns(*works)
     if not large.value == small.value == [True, False]:
         raise RuntimeError(f"Wrong verdicts: {large.value} and {small.value}.")
     what = "check at N = 200, r = 50, {}: d = 10,000 / d = 1,000"
@@ -71,8 +74,10 @@ def _membership() -> Iterator[Row]:
     points = np.random.default_rng(0).dirichlet([8] * 10, 100_000) * 10
     A, b = P.inequalities()
     A = np.ascontiguousarray(A[:, ::-1].T)
-    bare = measured(lambda: int((np.sort(points, axis=1) @ A <= b).all(axis=1).sum()))
-    ours = measured(lambda: int(P.contains_many(points).sum()))
+    bare, ours = in_turns(
+        lambda: int((np.sort(points, axis=1) @ A <= b).all(axis=1).sum()),
+        lambda: int(P.contains_many(points).sum()),
+    )
     yield Row("100,000 points: contains_many / bare NumPy", ours.seconds, bare.seconds, goal="≤ 3")
 
 

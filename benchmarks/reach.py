@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from io import BytesIO
 from typing import NamedTuple
 
-from benchmarks.measure import Measured, constraints, figure, stable_sector
+from benchmarks.measure import Measured, constraints, figure, measured, stable_sector
 
 #: The last r of each family in an ordinary run. Each takes up to half a minute.
 LAST = {"generic": 13, "triplet": 14, "doublet": 17, "singlet": 16}
@@ -31,7 +31,7 @@ def steps(further: int) -> Iterator[Step]:
     for kind, last in LAST.items():
         more = further * 3 // 2 if kind in ("doublet", "singlet") else further
         for r in range(9, last + more + 1):
-            yield Step(kind, r, constraints(stable_sector(kind, r), r, jobs=2))
+            yield Step(kind, r, measured(constraints(stable_sector(kind, r), r, jobs=2)))
 
 
 def plot(done: list[Step]) -> bytes:

@@ -47,7 +47,7 @@ def _hull(points: list[Any], backend: str) -> int:
 def rows() -> Iterator[Row]:
     """Yield the comparisons. The vertices are given to the rivals for free."""
     cones = measured(lambda: _polyhedron_for_each_cone(7))
-    native = constraints(stable_sector("generic", 7), 7)
+    native = measured(constraints(stable_sector("generic", 7), 7))
     yield Row("generic r = 7: a Polyhedron for each cone / native", cones.seconds, native.seconds)
 
     P = SpinSector(6, 1, 6).polytope("1/2, 1/3, 1/6")

@@ -57,7 +57,7 @@ def run(
     state = checkpoint.load() if checkpoint else None
     if state is None:
         # More subtrees balance better and lose less in a crash, but each has a fixed cost.
-        wanted = max(12 * jobs, 50 * math.sqrt(seconds))
+        wanted = max(12 * jobs, 20 * math.sqrt(seconds))
         state = Progress(split_depth(walker, min(wanted, 20_000)))
     subtrees = list(enumerate(node.path for node in walker.explore((), state.depth).nodes))
     # In random order, the share of subtrees done is a fair guess at the share of time spent.

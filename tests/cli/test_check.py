@@ -88,3 +88,11 @@ def test_bad_input(spinpoly, arguments, cause):
     status, out, err = spinpoly("check", *arguments)
     assert (status, out) == (2, "")
     assert cause in err
+
+
+def test_a_report_of_format_version_1_is_read_back(spinpoly):
+    stored = Path(__file__).parents[1] / "data" / "check_v1.json"
+    status, output, _ = spinpoly("check", stored, "-S", 0, "-w", "1/2,1/2", "--format", "json")
+    old, new = json.loads(stored.read_text()), json.loads(output)
+    assert status == 0 and old.keys() <= new.keys()
+    assert all(old[key] == new[key] for key in ("occupations", "representable", "slacks"))
