@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from sage_spinpoly import _numbers  # noqa: F401  (initialises Sage)
@@ -21,12 +21,17 @@ T = TypeVar("T")
 
 
 def json_text(document: dict[str, Any]) -> str:
-    """Write ``document`` with its format version, one line for each record of a list."""
+    """
+    Write ``document`` with its format version, one line for each record of a list.
+
+    The records may come from an iterator, so that millions are never all in memory.
+    """
     entries = []
     for key, value in {"format_version": FORMAT_VERSION, **document}.items():
-        if isinstance(value, list) and value and isinstance(value[0], (dict, list)):
+        listed = isinstance(value, list) and value and isinstance(value[0], (dict, list))
+        if listed or isinstance(value, Iterator):
             rows = ",\n  ".join(json.dumps(row, allow_nan=False) for row in value)
-            text = f"[\n  {rows}\n ]"
+            text = f"[\n  {rows}\n ]" if rows else "[]"
         else:
             text = json.dumps(value, allow_nan=False)
         entries.append(f" {json.dumps(key)}: {text}")

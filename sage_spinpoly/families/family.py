@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import groupby
 from typing import Any
 
 from sage_spinpoly._numbers import Rational
-from sage_spinpoly._result import Result, json_document
+from sage_spinpoly._result import Result, json_document, json_text
 from sage_spinpoly.errors import ComputationError
 from sage_spinpoly.families.stability import FamilyRange
 from sage_spinpoly.families.stored import stored_family
@@ -170,14 +170,21 @@ class ConstraintFamily(Result):
         validity = self._latex_validity().replace(r",\quad ", "$, $")
         return f"For $r = {self.r}$, ${validity}$, the constraints are\n{body}"
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the content of the JSON document."""
+    def _document(self, collect: Callable[[Any], Any]) -> dict[str, Any]:
         return {
             **self._range.to_dict(),
             "lineup_count": self.lineup_count,
-            "constraints": [c.to_dict() for c in self._dependent],
+            "constraints": collect(c.to_dict() for c in self._dependent),
             "pauli": [c.to_dict() for c in self.pauli()],
         }
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of the JSON document."""
+        return self._document(list)
+
+    def to_json(self) -> str:
+        """Return the JSON document that :meth:`from_json` reads."""
+        return json_text(self._document(iter))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> ConstraintFamily:

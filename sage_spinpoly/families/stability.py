@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from sage_spinpoly._numbers import QQ, Rational, integer
@@ -10,6 +11,7 @@ from sage_spinpoly._result import Result
 from sage_spinpoly.representation.sector import Sector, label, spin
 
 
+@lru_cache(maxsize=64)
 def sector_with(doubly: int, singly: int, empty: int) -> Sector:
     """Return the sector whose highest weight has so many orbitals of each kind."""
     return Sector(2 * doubly + singly, QQ((singly, 2)), doubly + singly + empty)

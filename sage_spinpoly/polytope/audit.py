@@ -1,10 +1,10 @@
-"""A check of a finished result that uses neither the native kernel nor any symmetry."""
+"""A check of a finished result that relies neither on the native kernel nor on a symmetry."""
 
 from __future__ import annotations
 
 import random
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
@@ -116,6 +116,18 @@ def _subtree_rays(walker: Walker, chance: random.Random) -> list[Ray]:
     return []
 
 
+def _mirror_images(system: ConstraintSystem, normals: Iterable[Ray]) -> set[Ray]:
+    """Return good guesses at facets. Each is tested like any other, so none has to be right."""
+    sector = system.sector
+    plan = layout(sector, system.r, stops_of(system.r, system.weights), symmetric=True)
+    axis: dict[int, int] = {}
+    for k, move in enumerate(plan.positions):  # of two axes, take that of the nearer Fermi level
+        if move not in axis or 2 * move > sector.K + sector.J:
+            axis[move] = k
+    known = (normal for normal in normals if all(move in axis for move in normal[0]))
+    return plan.normals((tuple(axis[move] for move in moves), eta) for moves, eta in known)
+
+
 def audit(
     system: ConstraintSystem, *, directions: Any = 300, subtrees: Any = 20, seed: Any = 0
 ) -> Audit:
@@ -124,7 +136,8 @@ def audit(
 
     Every constraint is tested for its levels and for being a facet. A small tree is redone whole
     with PPL, which proves completeness. In a large one, PPL redoes the cones of ``directions``
-    random directions and ``subtrees`` random subtrees; a missing facet can escape that sample.
+    random directions and ``subtrees`` random subtrees, and the mirror images of all constraints
+    are tried. A missing facet can escape that.
 
     EXAMPLES::
 
@@ -151,6 +164,7 @@ def audit(
 
     plan = layout(sector, r, stops, symmetric=False)
     walker, chance = Walker(plan.tree, "ppl"), random.Random(integer(seed, "seed"))
+    candidates = axis_normals(sector, plan)
     if whole := _whole_tree(walker):
         rays, how = set(whole.rays), "the whole tree was redone with PPL"
     else:
@@ -158,11 +172,12 @@ def audit(
         rays = {x for _ in range(directions) for x in _direction_rays(plan.tree, orthant, chance)}
         rays.update(x for _ in range(subtrees) for x in _subtree_rays(walker, chance))
         met = len(plan.normals(rays).intersection(listed))
+        candidates |= _mirror_images(system, listed)
         how = (
-            f"sampled with PPL, on {counted(directions, 'direction')} and "
+            f"mirror images were tried, and PPL sampled {counted(directions, 'direction')} and "
             f"{counted(subtrees, 'subtree')}, which met {met:,} of the constraints"
         )
-    unlisted = (plan.normals(rays) | axis_normals(sector, plan)).difference(listed)
+    unlisted = (plan.normals(rays) | candidates).difference(listed)
     missing = exact_rows(sector, stops, unlisted)
     miscounted = whole and system.lineup_count not in (None, whole.leaves)
     return Audit(

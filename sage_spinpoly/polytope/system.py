@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from math import gcd
 from typing import Any
 
-from sage_spinpoly._result import Result, json_document
+from sage_spinpoly._result import Result, json_document, json_text
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.polytope import notation
 from sage_spinpoly.polytope.constraint import Constraint, Row, top_value
@@ -107,12 +107,19 @@ class ConstraintSystem(Result, Sequence[Constraint]):
         header += [*(f"L{j}" for j in range(1, self.r + 1)), "bound", "inequality"]
         return csv_text(header, ((*c.coefficients, *c.levels, bound(c), c) for c in self))
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the content of the JSON document."""
+    def _document(self, collect: Callable[[Any], Any]) -> dict[str, Any]:
         document = problem_keys(self.sector, self.r, self.weights)
         if self.lineup_count is not None:
             document["lineup_count"] = self.lineup_count
-        return {**document, "constraints": [c.to_dict() for c in self]}
+        return {**document, "constraints": collect(c.to_dict() for c in self)}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of the JSON document."""
+        return self._document(list)
+
+    def to_json(self) -> str:
+        """Return the JSON document that :meth:`from_json` reads."""
+        return json_text(self._document(iter))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> ConstraintSystem:

@@ -26,6 +26,7 @@ def document(request, monkeypatch):
 def audited(request, monkeypatch):
     if not request.param:
         monkeypatch.setattr(audit_module, "_WHOLE_TREE", 0)
+        monkeypatch.setattr(audit_module, "_mirror_images", lambda *_: set())
 
     def run(document):
         findings = audit(ConstraintSystem.from_json(json.dumps(document)), directions=150)
@@ -50,6 +51,15 @@ def test_altered_dropped_and_needless_constraints_are_caught(document, audited):
     assert not findings
     assert [list(c.coefficients) for c in findings.wrong] == [records[-2]["coefficients"]]
     assert [list(c.coefficients) for c in findings.redundant] == [a]
+    assert [c.to_dict() for c in findings.missing] == [dropped]
+
+
+@pytest.mark.parametrize("numbers", [(21, "7/2", 21), (14, 0, 14)])
+def test_a_dropped_constraint_shows_in_its_mirror_image(monkeypatch, numbers):
+    monkeypatch.setattr(audit_module, "_WHOLE_TREE", 0)
+    document = SpinSector(*numbers).constraints(8).to_dict()
+    dropped = document["constraints"].pop(-7)
+    findings = audit(ConstraintSystem.from_json(json.dumps(document)), directions=0, subtrees=0)
     assert [c.to_dict() for c in findings.missing] == [dropped]
 
 
