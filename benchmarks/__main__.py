@@ -1,4 +1,4 @@
-"""Run the benchmarks on a machine that does nothing else. All of them take about 15 minutes."""
+"""Run the benchmarks on a machine that does nothing else. All of them take about ten minutes."""
 
 from __future__ import annotations
 

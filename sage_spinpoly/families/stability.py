@@ -8,7 +8,8 @@ from typing import Any
 
 from sage_spinpoly._numbers import QQ, Rational, integer
 from sage_spinpoly._result import Result
-from sage_spinpoly.representation.sector import Sector, label, spin
+from sage_spinpoly.limits import check_limit
+from sage_spinpoly.representation.sector import MAX_ORBITALS, Sector, label, spin
 
 
 @lru_cache(maxsize=64)
@@ -46,6 +47,8 @@ class FamilyRange:
     def model(self) -> Sector:
         """Return a sector in which what happens at 1, K, J and d cannot be confused."""
         singly = 2 * self.r + 2 if self.S is None else self.least_singly
+        what = "The family needs a model sector with {} orbitals"
+        check_limit(2 * self.r + 2 + singly, MAX_ORBITALS, what, "Use a smaller r or S")
         return sector_with(self.r + 1, singly, self.r + 1)
 
     def name(self) -> str:

@@ -61,6 +61,7 @@ def test_json_and_exit_status(spinpoly, command, status, expected):
         ("vertices -N 30 -S 2 -d 30 -r 2 --orbits", "--no-limits"),
         ("lineups -N 60 -S 10 -d 60 -r 14", "--no-limits"),
         ("family -r 40", "--no-limits"),
+        ("family -r 1000000", "Use a smaller r or S"),
         ("family -r 3 -S 1/3", "S = 1/3"),
         ("hierarchy -r 2 -N 4", "all of -N, -S and -d"),
         ("verify -r 2 'l[1] <= 2 +'", "column 12"),
