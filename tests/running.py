@@ -1,4 +1,4 @@
-"""The command in a process of its own, for tests that signal it or watch what it loads."""
+"""The command in a process of its own, for tests that signal it."""
 
 import signal
 import subprocess
@@ -6,9 +6,10 @@ import sys
 import time
 
 
-def start(*arguments, **options):
+def start(*arguments, prelude="", **options):
+    code = f"{prelude}\nfrom sage_spinpoly.cli.main import main\nraise SystemExit(main())"
     return subprocess.Popen(
-        [sys.executable, "-m", "sage_spinpoly", *map(str, arguments)],
+        [sys.executable, "-c", code, *map(str, arguments)],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,

@@ -47,10 +47,24 @@ def test_no_finished_subtree_is_walked_again(tmp_path, walked):
     assert len(walked) == len(set(walked)) == finished(tmp_path)
 
 
+# However fast the machine is, the run is still under way when the signal comes.
+STALL = """
+import itertools, time
+from sage_spinpoly.fan.checkpoint import Checkpoint
+
+def save_or_stall(self, progress, calls=itertools.count(1)):
+    self.save(progress)
+    while next(calls) >= 4:
+        time.sleep(0.01)
+
+Checkpoint.save_if_due = save_or_stall
+"""
+
+
 def test_the_command_resumes_after_ctrl_c_and_after_kill(tmp_path):
-    command = ["constraints", "-N", 33, "-S", "11/2", "-d", 33, "-r", 12, "--checkpoint", tmp_path]
+    command = ["constraints", "-N", 27, "-S", "9/2", "-d", 27, "-r", 10, "--checkpoint", tmp_path]
     for number, jobs, status in ((signal.SIGINT, 2, 130), (signal.SIGKILL, 1, -signal.SIGKILL)):
-        before, process = finished(tmp_path), start(*command, "--jobs", jobs)
+        before, process = finished(tmp_path), start(*command, "--jobs", jobs, prelude=STALL)
         wait_until(lambda before=before: finished(tmp_path) > before)
         process.send_signal(number)
         output, errors = process.communicate()
@@ -59,7 +73,7 @@ def test_the_command_resumes_after_ctrl_c_and_after_kill(tmp_path):
     partial = finished(tmp_path)
     (tmp_path / ".checkpoint.json.0badf00d.tmp").write_text('{"format_ver')
     output, _ = start(*command).communicate()
-    assert output == SpinSector(33, "11/2", 33).constraints(12).to_text() + "\n"
+    assert output == SpinSector(27, "9/2", 27).constraints(10).to_text() + "\n"
     assert partial < finished(tmp_path)
     assert os.listdir(tmp_path) == ["checkpoint.json"]
 

@@ -30,7 +30,7 @@ def test_bad_numbers_of_workers():
 
 
 def test_ctrl_c_ends_the_worker_processes(tmp_path):
-    sector = ["-N", 24, "-S", 4, "-d", 24, "-r", 9, "--backend", "ppl"]
+    sector = ["-N", 27, "-S", "9/2", "-d", 27, "-r", 10, "--backend", "ppl"]
     process = start(
         "constraints", *sector, "-j", 2, "--checkpoint", tmp_path, start_new_session=True
     )
