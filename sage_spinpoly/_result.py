@@ -66,7 +66,7 @@ def abridged(items: Sequence[T], show: Callable[[T], str], gap: str) -> list[str
     ]
 
 
-def titled(title: str, rows: Sequence[str], full: bool) -> list[str]:
+def titled(title: str, rows: Sequence[Any], full: bool) -> list[str]:
     """Return the lines of a list under its title and count, abridged unless ``full``."""
     shown = rows if full else abridged(rows, str, "... %d more")
     return [f"{title}: {len(rows) or 'none'}", *(f"  {row}" for row in shown)]
@@ -110,3 +110,30 @@ class Result(SageObject):
         if type(self)._latex_ is Result._latex_:
             return None
         return f"$\\displaystyle {self._latex_()}$"
+
+
+class Report(Result):
+    """A result with lists, which the screen abridges. A subclass writes ``_text``."""
+
+    def _text(self, full: bool) -> str:
+        raise NotImplementedError
+
+    def _repr_(self) -> str:
+        return self._text(full=False)
+
+    def to_text(self) -> str:
+        """Return this result as plain text, with its lists in full."""
+        return self._text(full=True)
+
+
+class Formula(Result):
+    """A result that is one line of mathematics. A subclass writes ``_written``."""
+
+    def _written(self, latex: bool) -> str:
+        raise NotImplementedError
+
+    def _repr_(self) -> str:
+        return self._written(latex=False)
+
+    def _latex_(self) -> str:
+        return self._written(latex=True)

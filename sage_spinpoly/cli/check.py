@@ -58,15 +58,16 @@ def register(subparsers: Any) -> None:
     )
 
 
-def run(arguments: argparse.Namespace) -> int:
-    """Print the report. The status is 0 if the occupations are representable, and 1 if not."""
+def report_of(arguments: argparse.Namespace) -> Any:
+    """Check the file or the list that the options name. A command may lack the reading options."""
     from sage_spinpoly.readers.files import read_occupations
     from sage_spinpoly.readers.occupations import to_occupations
     from sage_spinpoly.readers.table import read_list
     from sage_spinpoly.readers.verdict import check_occupations
 
-    convention = {key: getattr(arguments, key) for key in ("scale", "spin_orbitals")}
-    choices = {key: getattr(arguments, key) for key in ("column", "density", "overlap")}
+    given = vars(arguments)
+    convention = {key: given[key] for key in ("scale", "spin_orbitals") if key in given}
+    choices = {key: given[key] for key in ("column", "density", "overlap") if key in given}
     if arguments.file is not None:
         x = read_occupations(arguments.file, **convention, **choices)
     else:
@@ -74,8 +75,13 @@ def run(arguments: argparse.Namespace) -> int:
             if choice is not None:
                 raise InputError(f"--{key} goes with a FILE, not with --occupations.")
         x = to_occupations(read_list(arguments.occupations, "--occupations"), **convention)
-    report = check_occupations(
+    return check_occupations(
         x, arguments.S, arguments.w, arguments.N, arguments.d, arguments.tolerance
     )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Print the report. The status is 0 if the occupations are representable, and 1 if not."""
+    report = report_of(arguments)
     emit(arguments, report)
     return 0 if report else 1

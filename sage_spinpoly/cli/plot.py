@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from sage_spinpoly.cli import common
+from sage_spinpoly.cli import check, common
 from sage_spinpoly.errors import InputError, notify
 from sage_spinpoly.limits import check_limit
 
@@ -157,17 +157,8 @@ def _hasse(arguments: argparse.Namespace) -> Drawing:
 
 def _slack(arguments: argparse.Namespace) -> Drawing:
     from sage_spinpoly.output.slack import slack_picture
-    from sage_spinpoly.readers.files import read_occupations
-    from sage_spinpoly.readers.occupations import to_occupations
-    from sage_spinpoly.readers.table import read_list
-    from sage_spinpoly.readers.verdict import check_occupations
 
-    if arguments.file is None:
-        x = to_occupations(read_list(arguments.occupations, "--occupations"))
-    else:
-        x = read_occupations(arguments.file)
-    options = (getattr(arguments, name) for name in ("S", "w", "N", "d", "tolerance"))
-    report = check_occupations(x, *options)
+    report = check.report_of(arguments)
     return slack_picture(report), {**report.polytope.to_dict(), "representable": bool(report)}
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sage_spinpoly._files import read_bytes
-from sage_spinpoly._result import Result, abridged, titled
+from sage_spinpoly._result import Report, Result, abridged, titled
 from sage_spinpoly._text import decode, source_name
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.families.family import ConstraintFamily, constraint_family
@@ -30,7 +30,7 @@ MAX_LIST_BYTES = 50_000_000
 
 
 @dataclass(frozen=True, repr=False)
-class Completeness(Result):
+class Completeness(Report):
     """What :func:`verify_all` found. It is true if the list is complete."""
 
     _scope: Scope
@@ -59,13 +59,6 @@ class Completeness(Result):
         ):
             lines += titled(title, rows, full)
         return "\n".join(lines)
-
-    def _repr_(self) -> str:
-        return self._text(full=False)
-
-    def to_text(self) -> str:
-        """Return the findings with their lists in full."""
-        return self._text(full=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the JSON document."""

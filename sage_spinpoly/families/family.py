@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from sage_spinpoly._numbers import Rational
-from sage_spinpoly._result import Result, json_document, json_text
+from sage_spinpoly._result import Report, json_document, json_text
 from sage_spinpoly.errors import ComputationError
 from sage_spinpoly.families.stability import FamilyRange
 from sage_spinpoly.families.stored import stored_family
@@ -31,7 +31,7 @@ from sage_spinpoly.representation.sector import Sector
 
 
 @dataclass(frozen=True, repr=False)
-class ConstraintFamily(Result):
+class ConstraintFamily(Report):
     """
     The minimal constraints for all N, S and d in a range. See :func:`constraint_family`.
 
@@ -142,13 +142,6 @@ class ConstraintFamily(Result):
             if len(shown) < len(constraints):
                 lines.append(f"# ... {len(constraints) - len(shown):,} more: see to_text()")
         return "\n".join(lines)
-
-    def _repr_(self) -> str:
-        return self._text(full=False)
-
-    def to_text(self) -> str:
-        """Return one inequality a line, as ``spinpoly verify`` reads them."""
-        return self._text(full=True)
 
     def _latex_validity(self) -> str:
         least = self._range.margin

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from sage_spinpoly._result import Result, titled
+from sage_spinpoly._result import Report, titled
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.families.family import constraint_family
 from sage_spinpoly.families.scope import Scope
@@ -16,7 +16,7 @@ from sage_spinpoly.representation.sector import checked_rank
 
 
 @dataclass(frozen=True, repr=False)
-class Hierarchy(Result):
+class Hierarchy(Report):
     """The constraints for r weights beside those for r + 1. See :func:`hierarchy`."""
 
     _scope: Scope
@@ -55,13 +55,6 @@ class Hierarchy(Result):
         ):
             lines += titled(title, rows, full)
         return "\n".join([*lines, repr(Stability(sector, r + 1))] if sector else lines)
-
-    def _repr_(self) -> str:
-        return self._text(full=False)
-
-    def to_text(self) -> str:
-        """Return the comparison with its lists in full."""
-        return self._text(full=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the JSON document."""

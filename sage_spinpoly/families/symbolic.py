@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from sage_spinpoly._result import Result
+from sage_spinpoly._result import Formula
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.families.stability import FamilyRange
 from sage_spinpoly.polytope import notation
@@ -57,7 +57,7 @@ def _name(index: Index, family: FamilyRange, latex: bool) -> str:
 
 
 @dataclass(frozen=True, repr=False)
-class FamilyConstraint(Result):
+class FamilyConstraint(Formula):
     r"""
     One constraint for all sectors of a family.
 
@@ -135,12 +135,6 @@ class FamilyConstraint(Result):
         terms = [(top["N"], "N"), (top.get("S", 0), "S"), constant, *weights]
         return notation.inequality(blocks, "<=", terms, latex)
 
-    def _repr_(self) -> str:
-        return self._written(latex=False)
-
-    def _latex_(self) -> str:
-        return self._written(latex=True)
-
     def to_dict(self) -> dict[str, Any]:
         """Return ``inequality``, ``first_r``, ``eta`` and ``costs`` (first level minus each)."""
         return {
@@ -152,7 +146,7 @@ class FamilyConstraint(Result):
 
 
 @dataclass(frozen=True, repr=False)
-class FamilyVertex(Result):
+class FamilyVertex(Formula):
     r"""
     One generating vertex for all sectors of a family.
 
@@ -198,12 +192,6 @@ class FamilyVertex(Result):
         else:
             parts += listed(start, end)
         return f"({', '.join(parts)}, 0, " + (r"\ldots)" if latex else "...)")
-
-    def _repr_(self) -> str:
-        return self._written(latex=False)
-
-    def _latex_(self) -> str:
-        return self._written(latex=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Return ``vertex`` as text, and ``lineup`` with each configuration as its moves."""

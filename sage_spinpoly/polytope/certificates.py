@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sage_spinpoly._numbers import Rational
-from sage_spinpoly._result import Result
+from sage_spinpoly._result import Formula, Result
 from sage_spinpoly.polytope import notation
 from sage_spinpoly.polytope.lineups import Lineup, SparseLineup, dense_lineup, vertex
 from sage_spinpoly.polytope.polytope import Polytope
@@ -85,7 +85,7 @@ class ConvexCombination(Result):
 
 
 @dataclass(frozen=True, repr=False)
-class SeparatingInequality(Result):
+class SeparatingInequality(Formula):
     """The proof of a "no": a valid inequality that no change within the tolerance can satisfy."""
 
     #: The polytope.
@@ -133,12 +133,6 @@ class SeparatingInequality(Result):
         ends = [*drops(a), len(a)]
         blocks = [(sign * a[j - 1], i + 1, j) for i, j in zip([0, *ends], ends, strict=False)]
         return notation.inequality(blocks, relation, [(sign * self.bound, "")], latex)
-
-    def _repr_(self) -> str:
-        return self._written(latex=False)
-
-    def _latex_(self) -> str:
-        return self._written(latex=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Return ``coefficients``, ``bound`` and ``lineup`` (each configuration as its moves)."""

@@ -9,7 +9,7 @@ from math import gcd, lcm
 from typing import Any
 
 from sage_spinpoly._numbers import QQ, Rational
-from sage_spinpoly._result import Result
+from sage_spinpoly._result import Formula
 from sage_spinpoly.errors import InputError
 from sage_spinpoly.fan.tree import Ray
 from sage_spinpoly.polytope import notation
@@ -22,7 +22,7 @@ Row = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...]]
 
 
 @dataclass(frozen=True, repr=False)
-class Constraint(Result):
+class Constraint(Formula):
     r"""
     The inequality `\sum_i a_i \lambda_i \le \sum_j w_j L_j` on decreasingly sorted occupations.
 
@@ -105,12 +105,6 @@ class Constraint(Result):
         return notation.inequality(
             blocks, relation, [(weighted_sum(self.weights, levels), "")], latex
         )
-
-    def _repr_(self) -> str:
-        return self._written(latex=False)
-
-    def _latex_(self) -> str:
-        return self._written(latex=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Return ``coefficients`` and ``levels``, and for numeric weights ``bound``."""

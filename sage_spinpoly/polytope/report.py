@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from sage_spinpoly._numbers import Rational
-from sage_spinpoly._result import Result, abridged
+from sage_spinpoly._result import Report, abridged
 from sage_spinpoly.polytope.certificates import ConvexCombination, SeparatingInequality
 from sage_spinpoly.polytope.constraint import Constraint
 from sage_spinpoly.polytope.polytope import Polytope
@@ -37,7 +37,7 @@ def _short(value: Rational) -> str:
 
 
 @dataclass(frozen=True, repr=False)
-class Membership(Result):
+class Membership(Report):
     r"""
     Whether occupations are possible, with an exact certificate. It is true if they are.
 
@@ -145,13 +145,6 @@ class Membership(Result):
             *self._table(full),
         ]
         return "\n".join(lines)
-
-    def _repr_(self) -> str:
-        return self._text(full=False)
-
-    def to_text(self) -> str:
-        """Return the report with the slack of every constraint."""
-        return self._text(full=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the JSON document."""
