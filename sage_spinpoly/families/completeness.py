@@ -53,8 +53,8 @@ class Completeness(Report):
         lines = [f"{'COMPLETE' if self else 'NOT COMPLETE'} for {self._scope}"]
         false = [repr(verdict).removeprefix("FALSE: ") for verdict in self.false]
         for title, rows in (
-            ("missing", [repr(c) for c in self.missing]),
-            ("redundant", list(self.redundant)),
+            ("missing", self.missing),
+            ("redundant", self.redundant),
             ("false", [text.replace("\n", "\n    ") for text in false]),
         ):
             lines += titled(title, rows, full)

@@ -30,6 +30,11 @@ from sage_spinpoly.polytope.weights import stops_of
 from sage_spinpoly.representation.sector import Sector
 
 
+def _marked(c: FamilyConstraint) -> str:
+    """Return the LaTeX of ``c``, with the r at which it appears."""
+    return rf"{c._latex_()} \quad [r \ge {c.first_r}]" if c.first_r > 1 else c._latex_()
+
+
 @dataclass(frozen=True, repr=False)
 class ConstraintFamily(Report):
     """
@@ -148,18 +153,15 @@ class ConstraintFamily(Report):
         spins = rf"2S \ge {self._range.least_singly}" if self.S is None else f"S = {self.S}"
         return rf"{spins},\quad K = N/2 - S \ge {least},\quad d - J = d - N/2 - S \ge {least}"
 
-    def _latex_lines(self) -> list[str]:
-        return [
-            rf"{c._latex_()} \quad [r \ge {c.first_r}]" if c.first_r > 1 else c._latex_()
-            for c in self
-        ]
-
     def _latex_(self) -> str:
-        return notation.latex_display([self._latex_validity(), *self._latex_lines()], str)
+        # Only the lines that are shown get written.
+        return notation.latex_display(
+            [None, *self], lambda c: self._latex_validity() if c is None else _marked(c)
+        )
 
     def to_latex(self) -> str:
         """Return a sentence with the range, and an ``align*`` environment with the constraints."""
-        body = notation.latex_document(self._caption(), self._latex_lines())
+        body = notation.latex_document(self._caption(), map(_marked, self))
         validity = self._latex_validity().replace(r",\quad ", "$, $")
         return f"For $r = {self.r}$, ${validity}$, the constraints are\n{body}"
 

@@ -49,9 +49,9 @@ class Hierarchy(Report):
             f"{f'limit w{r + 1} -> 0 holds:':24}{answer[self.limit_holds]}",
         ]
         for title, rows in (
-            ("new", [repr(c) for c in self.new]),
+            ("new", self.new),
             ("changed", [f"{before}  becomes  {after}" for before, after in self.changed]),
-            ("lost", [repr(c) for c in self.lost]),
+            ("lost", self.lost),
         ):
             lines += titled(title, rows, full)
         return "\n".join([*lines, repr(Stability(sector, r + 1))] if sector else lines)

@@ -117,13 +117,16 @@ def _published_cone(text: str, sector: Sector) -> list[list[int]]:
 def _computed_cone(lineup: tuple[Configuration, ...], sector: Sector) -> list[list[int]]:
     """Each configuration of the lineup beats all that are not before it."""
 
+    diagram = hasse_diagram(sector, len(lineup))
+
     def cost(n: Configuration) -> list[int]:
-        return [excitation_of(sector, n).count(i) for i in range(sector.d)]
+        moves = excitation_of(sector, n)
+        return [moves.count(i) for i in range(sector.d)]
 
     return [
         [a - b for a, b in zip(cost(other), cost(n), strict=True)]
         for place, n in enumerate(lineup)
-        for other in hasse_diagram(sector, len(lineup))
+        for other in diagram
         if other not in lineup[: place + 1]
     ]
 

@@ -54,7 +54,6 @@ cdef extern from "levels.hpp" namespace "spinpoly" nogil:
 
     cdef cppclass FacetTest:
         Ladder ladder
-        vector[int64_t] costs
         int decisive
         flag run(const vector[int]&, const vector[int64_t]&) except +
 

@@ -44,8 +44,8 @@ def ensemble_weights(w: Any) -> Weights:
         if value < 0:
             raise InputError(f"The weight w{j} = {value} is negative. Weights are probabilities.")
     total = sum(values)
-    rounding = _rounding([entry for entry, value in zip(entries, values, strict=True) if value])
-    if total != 1 and abs(total - 1) >= rounding:
+    non_zero = [entry for entry, value in zip(entries, values, strict=True) if value]
+    if total != 1 and abs(total - 1) >= _rounding(non_zero):
         shown = str(total) if total.denominator() < 100 else f"{float(total):.15g}"
         raise InputError(
             f"The weights sum to {shown}, but must sum to 1. Divide each by their sum."
