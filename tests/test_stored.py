@@ -33,7 +33,7 @@ def holds(new, old):
     return new == old
 
 
-@pytest.mark.parametrize(("release", "count"), [("v1", 37), ("1_1", 71)])
+@pytest.mark.parametrize(("release", "count"), [("v1", 37), ("1_1", 71), ("1_2", 102)])
 def test_saved_results_open_whole(release, count):
     stored = load(str(DATA / f"results_{release}.sobj"))
     if int(np.__version__.split(".")[0]) >= 2:  # NumPy 1 cannot open the arrays of NumPy 2
@@ -74,9 +74,11 @@ def test_saved_results_equal_new_ones_and_still_work(stored):
 
 
 def test_each_old_module_can_be_imported():
-    for name in (DATA / "released_modules.txt").read_text().split():
-        module = importlib.import_module(name)
-        assert hasattr(module, "__path__") or len(vars(module)) > 8, name
+    released = (DATA / "released_modules.txt").read_text().split()
+    packages = {name.rpartition(".")[0] for name in released}
+    for name in released:
+        contents = vars(importlib.import_module(name))
+        assert name in packages or any(not key.startswith("_") for key in contents), name
     with pytest.raises(ModuleNotFoundError):
         importlib.import_module("sage_spinpoly.polytope.never_released")
 
@@ -122,10 +124,63 @@ def test_an_unrelaxed_checkpoint_of_1_1_resumes(tmp_path):
     assert P.constraints(checkpoint=tmp_path) == P.constraints()
 
 
-def test_each_released_name_keeps_its_arguments():
+@pytest.fixture(scope="module")
+def stored_1_2():
+    """The same from release 1.2."""
+    return {name: result for name, (result, _) in load(str(DATA / "results_1_2.sobj")).items()}
+
+
+def test_each_class_that_1_2_could_save_is_found_under_its_old_name():
+    for line in (DATA / "stored_classes_1_2.txt").read_text().splitlines():
+        module, name = line.split()
+        assert isinstance(getattr(importlib.import_module(module), name), type), line
+
+
+def test_saved_results_of_1_2_still_work(stored_1_2):
+    old = stored_1_2
+    for name, result in old.items():
+        if name.endswith(("inside", "outside", "proof")):
+            assert result.recheck(), name
+    for name in ("unrelaxed_valid", "unrelaxed_false", "unrelaxed_large", "unrelaxed_bars"):
+        assert old[name].recheck(), name
+    irrep = sp.SpinSector(4, 0, 4).with_symmetry("C2v", "a1,a1,b1,b2", "b1")
+    assert old["irrep"] == irrep and old["irrep_symbolic"] == irrep.constraints(2)
+    assert old["irrep_polytope"].constraints() == old["irrep_system"]
+    assert old["proof"].system == old["unrelaxed"].constraints() and sp.audit(old["proof"])
+    assert old["bars_inside"].quasipinning() and old["unrelaxed_inside"].quasipinning()
+    assert old["proved"] and not old["refuted"] and not old["completeness"]
+
+
+@pytest.mark.parametrize("name", ["constraints_v1_irrep", "constraints_v1_irrep_symbolic"])
+def test_json_with_a_symmetry_opens_whole(name):
+    system = sp.ConstraintSystem.read(DATA / f"{name}.json")
+    assert holds(json.loads(system.to_json()), json.loads((DATA / f"{name}.json").read_text()))
+    assert sp.audit(system)
+
+
+@pytest.mark.parametrize("name", ["proof_v1", "proof_v1_symbolic"])
+def test_a_stored_proof_opens_whole(name):
+    proof = sp.UnrelaxedProof.read(DATA / f"{name}.json")
+    assert holds(json.loads(proof.to_json()), json.loads((DATA / f"{name}.json").read_text()))
+    assert proof.recheck()
+
+
+def test_a_checkpoint_of_witnesses_resumes(tmp_path):
+    """Another seed finds other states, so equal ones can only come from the checkpoint."""
+    (tmp_path / "witnesses").mkdir()
+    shutil.copy(DATA / "witness_checkpoint_v1.json", tmp_path / "witnesses" / "checkpoint.json")
+    system = sp.FermionSector(3, 7).polytope([1], relaxed=False).constraints()
+    first, second = (sp.prove(system, checkpoint=tmp_path, seed=seed) for seed in (1, 2))
+    kept = json.loads((tmp_path / "witnesses" / "checkpoint.json").read_text())
+    assert holds(kept, json.loads((DATA / "witness_checkpoint_v1.json").read_text()))
+    assert first.recheck() and first.witnesses == second.witnesses
+
+
+@pytest.mark.parametrize("release", ["1_1", "1_2"])
+def test_each_released_name_keeps_its_arguments(release):
     """A line has a name, its positional arguments, and with a star those by keyword alone."""
     importlib.import_module("sage_spinpoly.applications")
-    for line in (DATA / "interface_1_1.txt").read_text().splitlines():
+    for line in (DATA / f"interface_{release}.txt").read_text().splitlines():
         name, *arguments = line.split()
         found = attrgetter(name)(sp)
         if arguments:
