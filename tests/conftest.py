@@ -15,11 +15,17 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
+def test_data():
+    """The folder of our own files: reference answers, faulty inputs and stored results."""
+    return Path(__file__).resolve().parent / "data"
+
+
+@pytest.fixture
 def shared():
-    """The folder of reference values and third-party files, which is not part of the project."""
+    """The folder of third-party files, which is not part of the project."""
     folder = Path(__file__).resolve().parents[2] / "shared"
     if not folder.is_dir():
-        pytest.skip("no reference data beside the checkout")
+        pytest.skip("no third-party files beside the checkout")
     return folder
 
 

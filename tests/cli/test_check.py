@@ -151,8 +151,8 @@ def test_unrelaxed(spinpoly, tmp_path):
     assert [(row["verdict"], float(row["slack"])) for row in rows] == [("NO", -0.5), ("yes", 0.05)]
 
 
-def test_a_diagonal_gets_no_unrelaxed_verdict(spinpoly, shared):
-    arguments = ["check", shared / "faults" / "pyscf_diagonal.txt", "-S", "0"]
+def test_a_diagonal_gets_no_unrelaxed_verdict(spinpoly, test_data):
+    arguments = ["check", test_data / "faults" / "pyscf_diagonal.txt", "-S", "0"]
     assert spinpoly(*arguments)[0] == 0
     status, _, err = spinpoly(*arguments, "--unrelaxed")
     assert status == 2 and "diagonal" in err

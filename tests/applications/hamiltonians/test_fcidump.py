@@ -240,6 +240,6 @@ def test_a_target_irrep_gets_a_notice(read):
     ],
 )
 @pytest.mark.filterwarnings("ignore::sage_spinpoly.Notice")
-def test_reference_files_with_fourfold_symmetry(shared, name, energies):
-    H = Hamiltonian.from_fcidump(shared / "faults" / f"{name}.FCIDUMP")
+def test_reference_files_with_fourfold_symmetry(test_data, name, energies):
+    H = Hamiltonian.from_fcidump(test_data / "faults" / f"{name}.FCIDUMP")
     assert H.energies(len(energies)) == pytest.approx(energies, abs=1e-6)

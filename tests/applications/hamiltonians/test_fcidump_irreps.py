@@ -125,6 +125,6 @@ def test_the_names_are_those_of_pyscf(tmp_path, mean_field, group, numbering):
         ),
     ],
 )
-def test_reference_files(shared, name, options, energies):
-    H = Hamiltonian.from_fcidump(shared / "faults" / f"{name}.FCIDUMP", **options)
+def test_reference_files(test_data, name, options, energies):
+    H = Hamiltonian.from_fcidump(test_data / "faults" / f"{name}.FCIDUMP", **options)
     assert H.energies(H.sector.dimension()) == pytest.approx(energies)

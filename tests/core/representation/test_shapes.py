@@ -99,8 +99,8 @@ def test_the_backends_agree(shape, d, r):
     assert audit(sector.constraints(4))
 
 
-def test_reference_answers(shared):
-    for case in json.loads((shared / "reference" / "shapes.json").read_text()):
+def test_reference_answers(test_data):
+    for case in json.loads((test_data / "reference" / "shapes.json").read_text()):
         found = YoungSector(case["shape"], case["d"]).constraints(case["r"]).to_dict()
         assert {key: found[key] for key in case} == case
 

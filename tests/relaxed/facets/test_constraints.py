@@ -24,8 +24,8 @@ COUNTS = {
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-def test_reference_sectors(shared, backend):
-    records = json.loads((shared / "reference" / "sectors.json").read_text())
+def test_reference_sectors(test_data, backend):
+    records = json.loads((test_data / "reference" / "sectors.json").read_text())
     assert len(records) >= 24
     for record in records:
         sector = SpinSector(record["N"], record["S"], record["d"])

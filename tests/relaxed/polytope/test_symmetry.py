@@ -100,8 +100,8 @@ def test_against_the_hull_of_all_states(seed):
         assert P.contains_many([x], 1e-3)[0] == (report.distance <= 1e-3)
 
 
-def test_reference_values(shared):
-    for case in json.loads((shared / "reference" / "symmetry.json").read_text()):
+def test_reference_values(test_data):
+    for case in json.loads((test_data / "reference" / "symmetry.json").read_text()):
         P = average_of(**{key: case[key] for key in ("N", "S", "w", "group", "orbsym", "irrep")})
         expected = {tuple(map(QQ, v)) for v in case["generating_vertices"]}
         assert set(map(tuple, P.generating_vertices())) == expected

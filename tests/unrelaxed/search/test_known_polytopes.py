@@ -42,8 +42,8 @@ def test_published_counts(N, d, facets, vertices):
     assert (P.n_facets(), P.n_vertices()) == (facets, vertices)
 
 
-def test_reference_vertices(shared):
-    for case in json.loads((shared / "reference" / "unrelaxed.json").read_text()):
+def test_reference_vertices(test_data):
+    for case in json.loads((test_data / "reference" / "unrelaxed.json").read_text()):
         P = SpinSector(case["N"], case["S"], case["d"]).polytope(case["w"], relaxed=False)
         assert sorted(list(map(str, v)) for v in P.vertices()) == sorted(case["vertices"])
         assert P.constraints().dimension() == case["dimension"]
