@@ -1,11 +1,11 @@
 # The public names. Editors and mypy read this file, and so does __init__.py.
 
-from sage_spinpoly.auditing import audit, prove
+from sage_spinpoly.audit_and_prove import audit, prove
+from sage_spinpoly.checking.check_table import CheckTable
 from sage_spinpoly.checking.file_checks import check_file, check_files
-from sage_spinpoly.checking.many import CheckTable
+from sage_spinpoly.checking.possible_irreps import PossibleIrreps
 from sage_spinpoly.checking.pyscf import check_pyscf
 from sage_spinpoly.checking.readers.formats import read_occupations
-from sage_spinpoly.checking.which_irrep import PossibleIrreps
 from sage_spinpoly.core.errors import (
     ComputationError,
     InputError,
@@ -38,9 +38,9 @@ from sage_spinpoly.relaxed.membership.check import possible_spins
 from sage_spinpoly.relaxed.membership.inclusion import Inclusion
 from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.relaxed.polytope.constraint import Constraint
-from sage_spinpoly.relaxed.polytope.reach import Estimate
+from sage_spinpoly.relaxed.polytope.estimate import Estimate
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, Counts
-from sage_spinpoly.relaxed.possible_weights.answer import PossibleWeights
+from sage_spinpoly.relaxed.possible_weights.results import PossibleWeights
 from sage_spinpoly.relaxed.possible_weights.weight_bound import WeightBound
 from sage_spinpoly.relaxed_polytope import RelaxedPolytope, SpinPolytope
 from sage_spinpoly.sectors import (
@@ -50,11 +50,11 @@ from sage_spinpoly.sectors import (
     SymmetricSector,
     YoungSector,
 )
-from sage_spinpoly.unrelaxed.membership.outcome import UnrelaxedMembership
+from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
 from sage_spinpoly.unrelaxed.pinning.selection import SelectionRule, selection_rule
 from sage_spinpoly.unrelaxed.proof.theorem import UnrelaxedProof
-from sage_spinpoly.unrelaxed.system.description import UnrelaxedSystem
-from sage_spinpoly.unrelaxed.system.inequality import UnrelaxedConstraint
+from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
+from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 
 __version__: str

@@ -16,16 +16,16 @@ from sage_spinpoly.core.aliases import (
     Vector,
 )
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope.point_input import point_in
 from sage_spinpoly.core.rationals import Rational
-from sage_spinpoly.core.representation.shape import per_orbital
+from sage_spinpoly.core.representation.sector import per_orbital
 from sage_spinpoly.relaxed.hulls import volume
 from sage_spinpoly.relaxed.membership import numeric, optimise, projection
-from sage_spinpoly.relaxed.membership.findings import CheckReport
+from sage_spinpoly.relaxed.membership.check_report import CheckReport
 from sage_spinpoly.relaxed.membership.inclusion import Inclusion, inclusion
 from sage_spinpoly.relaxed.membership.optimise import NearestVertex, Optimum
 from sage_spinpoly.relaxed.polytope.body import ConvexBody
 from sage_spinpoly.relaxed.polytope.lineups import SparseLineup
-from sage_spinpoly.relaxed.polytope.points import point_in
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
 
 
@@ -270,7 +270,7 @@ class AnyPolytope(BasePolytope):
             sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
             sage: picture = P.plot_slack([1.98, 1.57, 0.43, 0.02])
         """
-        from sage_spinpoly.output.slack import report_for, slack_picture
+        from sage_spinpoly.output.slack_chart import report_for, slack_picture
 
         return slack_picture(report_for(self, x, tolerance)).with_options(options)
 
@@ -299,13 +299,13 @@ class AnyPolytope(BasePolytope):
             sage: P = SpinSector(N=4, S=1, d=4).polytope([0.6, 0.3, 0.1])
             sage: P.plot([1.5, 1.2, 0.9, 0.4], figsize=5).save(tmp_filename(ext=".png"))
         """
-        from sage_spinpoly.output.polytopes import polytope_picture
+        from sage_spinpoly.output.polytope_picture import polytope_picture
 
         return polytope_picture(self, points, view, **options)
 
     def plot3d(self, points: PointLike | None = None, *, view: Numbers | None = None) -> Any:
         """Return :meth:`plot`, if that has three axes, as a Plotly figure that turns."""
-        from sage_spinpoly.output.turning import turning_figure
+        from sage_spinpoly.output.plotly_figure import turning_figure
 
         return turning_figure(self, points, view)
 
@@ -331,6 +331,6 @@ class AnyPolytope(BasePolytope):
             sage: P = SpinSector(N=6, S=0, d=6).polytope([0.5, 0.3, 0.2])
             sage: picture = P.plot_section([1.95, 1.8, 1.3, 0.7, 0.2, 0.05], orbitals=[3, 4, 2])
         """
-        from sage_spinpoly.output.flat import section_picture
+        from sage_spinpoly.output.section_picture import section_picture
 
         return section_picture(self, points, orbitals, through, **options)

@@ -9,27 +9,27 @@ from sage_spinpoly.core.aliases import Graphics, Number, Numbers, PointLike, Pos
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation import levels, multiplicity, order
+from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.irreps import Label, Labels
-from sage_spinpoly.core.representation.keywords import (
-    orbital_symmetry,
-)
-from sage_spinpoly.core.representation.shape import (
+from sage_spinpoly.core.representation.sector import (
     Configuration,
     Sector,
     checked_rank,
 )
+from sage_spinpoly.core.representation.sector_keywords import (
+    orbital_symmetry,
+)
 from sage_spinpoly.core.representation.sums import SectorSum
-from sage_spinpoly.core.representation.symmetric import Symmetric
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.hulls import orbits
+from sage_spinpoly.relaxed.polytope.estimate import Estimate
 from sage_spinpoly.relaxed.polytope.lineups import Lineup, LineupWalk
-from sage_spinpoly.relaxed.polytope.reach import Estimate
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
-from sage_spinpoly.relaxed.possible_weights.answer import PossibleWeights, possible_weights
+from sage_spinpoly.relaxed.possible_weights.results import PossibleWeights, possible_weights
 from sage_spinpoly.relaxed_polytope import RelaxedPolytope
 from sage_spinpoly.unrelaxed.search import solver as unrelaxed
-from sage_spinpoly.unrelaxed.search.cost import UnrelaxedEstimate
-from sage_spinpoly.unrelaxed.system.description import UnrelaxedSystem
+from sage_spinpoly.unrelaxed.search.estimate import UnrelaxedEstimate
+from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 
 

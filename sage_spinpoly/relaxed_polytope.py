@@ -18,9 +18,9 @@ from sage_spinpoly.relaxed.hulls import face_numbers, orbits, polyhedra
 from sage_spinpoly.relaxed.membership import check, optimise
 from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.relaxed.polytope.body import ConvexBody
+from sage_spinpoly.relaxed.polytope.estimate import Estimate
 from sage_spinpoly.relaxed.polytope.lineups import Lineup, SparseLineup
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
-from sage_spinpoly.relaxed.polytope.reach import Estimate
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
 
 

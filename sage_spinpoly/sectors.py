@@ -9,25 +9,25 @@ from typing import Any, NoReturn, TypeVar
 from sage_spinpoly.any_sector import AnySector
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope.weights import Weights, weights_in_order
 from sage_spinpoly.core.rationals import Rational, integer
 from sage_spinpoly.core.representation import multiplicity
-from sage_spinpoly.core.representation.keywords import (
-    make_sector,
-    orbital_symmetry,
-)
+from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.particles import Bosons, Fermions, Spin, Young, spin_list
-from sage_spinpoly.core.representation.shape import (
+from sage_spinpoly.core.representation.sector import (
     Configuration,
     Sector,
     checked_rank,
     label,
     per_orbital,
 )
+from sage_spinpoly.core.representation.sector_keywords import (
+    make_sector,
+    orbital_symmetry,
+)
 from sage_spinpoly.core.representation.sums import SectorSum
-from sage_spinpoly.core.representation.symmetric import Symmetric
 from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.relaxed.membership.inclusion import minkowski_sectors
-from sage_spinpoly.relaxed.polytope.weights import Weights, weights_in_order
 from sage_spinpoly.relaxed_polytope import RelaxedPolytope
 from sage_spinpoly.unrelaxed.search import solver as unrelaxed
 

@@ -14,15 +14,15 @@ from sage_spinpoly.core.aliases import (
 )
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import QQ, Rational, number_list
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.polytope.body import ConvexBody, HullBody, body_of
 from sage_spinpoly.relaxed.polytope.lineups import SparseLineup
 from sage_spinpoly.unrelaxed.search import solver
-from sage_spinpoly.unrelaxed.search.cost import UnrelaxedEstimate, needs_search
-from sage_spinpoly.unrelaxed.system.description import UnrelaxedSystem
+from sage_spinpoly.unrelaxed.search.estimate import UnrelaxedEstimate, needs_search
+from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 if TYPE_CHECKING:  # The check loads SciPy, which the other commands should not wait for.
-    from sage_spinpoly.unrelaxed.membership.outcome import UnrelaxedMembership
+    from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
 
 
 class UnrelaxedPolytope(AnyPolytope):
@@ -60,9 +60,9 @@ class UnrelaxedPolytope(AnyPolytope):
         return HullBody(self.sector.N, vertices), (((k,),) for k in range(len(vertices)))
 
     def _report(self, x: PointLike, *known: Any) -> UnrelaxedMembership:
-        from sage_spinpoly.unrelaxed.membership import verdicts
+        from sage_spinpoly.unrelaxed.membership import check
 
-        return verdicts.check(self, x, *known)
+        return check.check(self, x, *known)
 
     def __contains__(self, x: PointLike) -> bool:
         return len(number_list(x, "The occupations")) == self.sector.d and bool(self.check(x))

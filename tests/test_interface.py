@@ -7,9 +7,9 @@ import pytest
 
 import sage_spinpoly as sp
 from sage_spinpoly import InputError, SpinSector
-from sage_spinpoly.relaxed.membership.findings import CheckReport
-from sage_spinpoly.relaxed.polytope.linear import LinearConstraint
-from sage_spinpoly.relaxed.polytope.linear_system import LinearSystem
+from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+from sage_spinpoly.core.polytope.linear_system import LinearSystem
+from sage_spinpoly.relaxed.membership.check_report import CheckReport
 
 from sage.misc.persist import dumps, loads
 from sage.modules.free_module_element import vector

@@ -5,7 +5,6 @@ import os
 import pickle
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -24,6 +23,7 @@ LAYERS = [
     "core",
     "core.representation core.measurement",
     "core.states",
+    "core.polytope",
     "relaxed.fan",
     "relaxed.cones",
     "relaxed.polytope",
@@ -38,7 +38,7 @@ LAYERS = [
     "families.conjectures",
     "families.paper_results",
     "output",
-    "auditing sectors any_sector any_polytope relaxed_polytope unrelaxed_polytope",
+    "audit_and_prove sectors any_sector any_polytope relaxed_polytope unrelaxed_polytope",
     "checking.readers",
     "checking",
     "applications.hamiltonians",
@@ -151,9 +151,15 @@ def test_every_result_has_the_promised_methods(tmp_path):
     assert left == {sp.Estimate, sp.PaperReport} and all(issubclass(k, Result) for k in left)
 
 
-def test_no_two_files_share_a_name():
-    files = [file for file in PACKAGE.rglob("[!_]*.py") if file.parent.name != "cli"]
-    assert [name for name, n in Counter(file.name for file in files).items() if n > 1] == []
+def test_the_package_uses_no_old_name_of_a_module():
+    imported = {
+        f"{node.module}{tail}".removeprefix("sage_spinpoly.")
+        for tree in SOURCES.values()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("sage_spinpoly.")
+        for tail in ("", *(f".{alias.name}" for alias in node.names))
+    }
+    assert [name for name in imported if sp._moved.homes(name)] == []
 
 
 @pytest.mark.parametrize(

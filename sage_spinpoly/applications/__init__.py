@@ -18,8 +18,8 @@ from sage_spinpoly.applications.constrained_search.convex import (
     density_functional,
     relaxed_functional,
 )
-from sage_spinpoly.applications.constrained_search.exact_spectrum import unrelaxed_functional
 from sage_spinpoly.applications.constrained_search.lattice import one_rdm_with_density
+from sage_spinpoly.applications.constrained_search.unrelaxed import unrelaxed_functional
 from sage_spinpoly.applications.hamiltonians.ensemble import Ensemble, exact_ensemble
 from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian
 from sage_spinpoly.applications.hamiltonians.hartree_fock import HartreeFock, ensemble_hartree_fock

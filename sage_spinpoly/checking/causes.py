@@ -13,13 +13,13 @@ from sage_spinpoly.checking.request import Ensemble, as_options
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.representation.irrep_sector import Symmetric, irreps_with_states
 from sage_spinpoly.core.representation.particles import Spin, allowed_spins, multiplet
-from sage_spinpoly.core.representation.shape import Sector
-from sage_spinpoly.core.representation.symmetric import Symmetric, irreps_with_states
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.membership.certificates import each_width
 from sage_spinpoly.relaxed.membership.check import allowing_mixture
-from sage_spinpoly.relaxed.membership.closeness import capacity, near_vertex
 from sage_spinpoly.relaxed.membership.report import Cause, Membership
+from sage_spinpoly.relaxed.membership.slacks import capacity, near_vertex
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
 
 # The most roots that are given another spin, and the most weights for which that is tried.

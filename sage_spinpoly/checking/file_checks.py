@@ -7,15 +7,15 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from sage_spinpoly.checking.many import CheckTable, Outcome, Row
-from sage_spinpoly.checking.problem import check_occupations
+from sage_spinpoly.checking.check_table import CheckTable, Outcome, Row
 from sage_spinpoly.checking.readers.calculation import Calculation
 from sage_spinpoly.checking.readers.formats import last_calculation, read_calculations
 from sage_spinpoly.checking.request import OPTIONS, Request, for_average, for_root, request
+from sage_spinpoly.checking.sector_check import check_occupations
 from sage_spinpoly.core.aliases import FilePath, Number, Numbers
 from sage_spinpoly.core.errors import InputError, SpinpolyError, notify
 from sage_spinpoly.core.representation.irreps import Label, Labels
-from sage_spinpoly.core.text import source_name
+from sage_spinpoly.core.text_encoding import source_name
 
 _ROOTS_ONLY = "Each root is checked alone, since the log lacks the occupations of their average."
 

@@ -7,15 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from sage_spinpoly.checking.many import Outcome
-from sage_spinpoly.checking.problem import check_occupations
+from sage_spinpoly.checking.check_table import Outcome
 from sage_spinpoly.checking.readers.calculation import Calculation
 from sage_spinpoly.checking.readers.calculation import Root as CheckedRoot
 from sage_spinpoly.checking.readers.pyscf_densities import pyscf_occupations
 from sage_spinpoly.checking.readers.pyscf_objects import fixed_spin
 from sage_spinpoly.checking.request import for_average, request
+from sage_spinpoly.checking.sector_check import check_occupations
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope.weights import weights_in_order
 from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.representation.particles import spin_list
 from sage_spinpoly.core.states.pyscf_roots import (
@@ -27,7 +28,6 @@ from sage_spinpoly.core.states.pyscf_roots import (
     root_weights,
     spins_in_words,
 )
-from sage_spinpoly.relaxed.polytope.weights import weights_in_order
 
 # More roots than this are not named in the source of a report.
 _NAMED_WEIGHTS = 6

@@ -9,16 +9,16 @@ from itertools import cycle, groupby
 from typing import Any, NamedTuple, TypeVar
 
 from sage_spinpoly.checking.readers.calculation import Calculation, Root
-from sage_spinpoly.checking.readers.stated import Stated
+from sage_spinpoly.checking.readers.reading_options import Stated
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.measurement import ErrorBars
+from sage_spinpoly.core.polytope.weights import weights_in_order
 from sage_spinpoly.core.rationals import QQ, Rational, integer, number_list
 from sage_spinpoly.core.representation.irreps import Label, Labels, OrbitalSymmetry
-from sage_spinpoly.core.representation.keywords import particles_of
 from sage_spinpoly.core.representation.particles import spin_list
-from sage_spinpoly.core.representation.shape import checked_orbitals
-from sage_spinpoly.relaxed.polytope.weights import weights_in_order
+from sage_spinpoly.core.representation.sector import checked_orbitals
+from sage_spinpoly.core.representation.sector_keywords import particles_of
 
 T = TypeVar("T")
 

@@ -16,14 +16,14 @@ from sage_spinpoly.checking.request import as_options
 from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.core.linear_programs import exact_optimum
 from sage_spinpoly.core.measurement import Occupations
+from sage_spinpoly.core.polytope.weights import weighted_sum, weights_label
 from sage_spinpoly.core.rationals import QQ, Rational
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.membership.certificates import SeparatingInequality
-from sage_spinpoly.relaxed.membership.closeness import capacity
-from sage_spinpoly.relaxed.membership.findings import CheckReport
-from sage_spinpoly.relaxed.polytope.weights import weighted_sum, weights_label
+from sage_spinpoly.relaxed.membership.check_report import CheckReport
+from sage_spinpoly.relaxed.membership.slacks import capacity
 from sage_spinpoly.relaxed.possible_weights.weight_cuts import least_value, top_levels
-from sage_spinpoly.unrelaxed.membership.proofs import Refutation
+from sage_spinpoly.unrelaxed.membership.evidence import Refutation
 
 # The most checks. Two or three are usual.
 _ROUNDS = 40

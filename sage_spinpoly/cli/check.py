@@ -9,7 +9,7 @@ from sage_spinpoly.cli.common import add_command, add_particle_options, add_symm
 from sage_spinpoly.core.errors import InputError, notify
 
 if TYPE_CHECKING:
-    from sage_spinpoly.checking.many import CheckTable, Outcome
+    from sage_spinpoly.checking.check_table import CheckTable, Outcome
     from sage_spinpoly.checking.readers.calculation import Calculation
     from sage_spinpoly.checking.request import Request
     from sage_spinpoly.core.aliases import Document, Graphics
@@ -147,9 +147,9 @@ def calculation_of(arguments: argparse.Namespace, path: str | None, asked: Reque
 
 def report_of(arguments: argparse.Namespace) -> Outcome | CheckTable:
     """Check what the options name. Several files, or ``--all``, give a table."""
+    from sage_spinpoly.checking.check_table import CheckTable, Row
     from sage_spinpoly.checking.file_checks import report_on, table_of
-    from sage_spinpoly.checking.many import CheckTable, Row
-    from sage_spinpoly.core.text import source_name
+    from sage_spinpoly.core.text_encoding import source_name
 
     asked, files = request_of(arguments), arguments.files
     if len(files) > 1 or (files and arguments.all):
@@ -171,9 +171,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 def slack_drawing(arguments: argparse.Namespace) -> tuple[Graphics, Document]:
     """Return the picture of ``spinpoly plot slack``, and the JSON keys that say what it shows."""
-    from sage_spinpoly.checking.many import CheckTable
-    from sage_spinpoly.checking.which_irrep import PossibleIrreps
-    from sage_spinpoly.output.slack import slack_picture
+    from sage_spinpoly.checking.check_table import CheckTable
+    from sage_spinpoly.checking.possible_irreps import PossibleIrreps
+    from sage_spinpoly.output.slack_chart import slack_picture
 
     report = report_of(arguments)
     verdict = {"representable": report.representable}

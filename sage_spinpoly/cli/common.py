@@ -148,7 +148,7 @@ def run_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _keywords(arguments: argparse.Namespace) -> dict[str, Any]:
-    from sage_spinpoly.core.representation.keywords import KEYWORDS
+    from sage_spinpoly.core.representation.sector_keywords import KEYWORDS
 
     keywords = {name: getattr(arguments, name, None) for name in KEYWORDS}
     if arguments.N is None and arguments.shape is None:
@@ -160,7 +160,7 @@ def _keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def sector_of(arguments: argparse.Namespace) -> AnySector:
     """Return the sector that the options name."""
-    from sage_spinpoly.core.representation.keywords import make_sector
+    from sage_spinpoly.core.representation.sector_keywords import make_sector
 
     keywords = _keywords(arguments)
     for flag, name in (("-S", "spin"), ("--irrep", "irrep")):

@@ -73,7 +73,7 @@ def register(subparsers: Any) -> None:
 
 
 def _constraints(arguments: argparse.Namespace) -> int:
-    from sage_spinpoly.core.representation.shape import checked_rank
+    from sage_spinpoly.core.representation.sector import checked_rank
     from sage_spinpoly.relaxed.facets.enumeration import lineup_count
 
     if arguments.format == "csv" and (arguments.estimate or arguments.count):
@@ -107,10 +107,10 @@ def _constraints(arguments: argparse.Namespace) -> int:
 
 def _stored(path: str) -> Any:
     from sage_spinpoly.core.result import read_document
-    from sage_spinpoly.families.stored import stored_family
+    from sage_spinpoly.families.from_json import stored_family
     from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
     from sage_spinpoly.unrelaxed.proof.theorem import UnrelaxedProof
-    from sage_spinpoly.unrelaxed.system.description import UnrelaxedSystem
+    from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
     document = read_document(path)
     if "witnesses" in document:
@@ -123,7 +123,7 @@ def _stored(path: str) -> Any:
 
 
 def _audit(arguments: argparse.Namespace) -> int:
-    from sage_spinpoly.auditing import audit
+    from sage_spinpoly.audit_and_prove import audit
 
     findings = audit(
         _stored(arguments.file),

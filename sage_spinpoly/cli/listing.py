@@ -53,7 +53,7 @@ def register(subparsers: Any) -> None:
 
 
 def _walk(arguments: argparse.Namespace) -> LineupWalk:
-    from sage_spinpoly.core.representation.shape import checked_rank
+    from sage_spinpoly.core.representation.sector import checked_rank
     from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
 
     if arguments.w is not None:

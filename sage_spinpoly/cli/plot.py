@@ -127,7 +127,7 @@ def _save(draw: Callable[[argparse.Namespace], Drawing], arguments: argparse.Nam
 def _save_polytope(arguments: argparse.Namespace) -> int:
     if not (arguments.output or "").lower().endswith((".html", ".htm")):
         return _save(_polytope, arguments)
-    from sage_spinpoly.output.turning import save_page, turning_figure
+    from sage_spinpoly.output.plotly_figure import save_page, turning_figure
 
     polytope = _polytope_of(arguments)
     save_page(turning_figure(polytope, _points(arguments), arguments.view), arguments.output)
@@ -135,9 +135,9 @@ def _save_polytope(arguments: argparse.Namespace) -> int:
 
 
 def _polytope_of(arguments: argparse.Namespace) -> AnyPolytope:
+    from sage_spinpoly.core.polytope.weights import weights_label
     from sage_spinpoly.core.representation.levels import MAX_STATES
-    from sage_spinpoly.core.representation.shape import checked_rank
-    from sage_spinpoly.relaxed.polytope.weights import weights_label
+    from sage_spinpoly.core.representation.sector import checked_rank
 
     if arguments.w is not None:
         return common.polytope_of(arguments)
@@ -150,7 +150,7 @@ def _polytope_of(arguments: argparse.Namespace) -> AnyPolytope:
 
 
 def _keys(polytope: AnyPolytope) -> Document:
-    from sage_spinpoly.output.nested import volume_ratio
+    from sage_spinpoly.output.nested_polytopes import volume_ratio
 
     if polytope.is_relaxed:
         return polytope.to_dict()
@@ -159,14 +159,14 @@ def _keys(polytope: AnyPolytope) -> Document:
 
 
 def _polytope(arguments: argparse.Namespace) -> Drawing:
-    from sage_spinpoly.output.polytopes import polytope_picture
+    from sage_spinpoly.output.polytope_picture import polytope_picture
 
     polytope = _polytope_of(arguments)
     return polytope_picture(polytope, _points(arguments), arguments.view), _keys(polytope)
 
 
 def _section(arguments: argparse.Namespace) -> Drawing:
-    from sage_spinpoly.output.flat import section_picture
+    from sage_spinpoly.output.section_picture import section_picture
 
     polytope, plane = _polytope_of(arguments), (arguments.orbitals, arguments.through)
     return section_picture(polytope, _points(arguments), *plane), _keys(polytope)
@@ -188,7 +188,7 @@ def _hasse(arguments: argparse.Namespace) -> Drawing:
 
 
 def _paper(arguments: argparse.Namespace) -> int:
-    from sage_spinpoly.output.figures import save_paper_figures
+    from sage_spinpoly.output.paper_figures import save_paper_figures
 
     paths = save_paper_figures(_target(arguments, "figures"), arguments.kind)
     return _report(arguments, {}, [str(path) for path in paths])

@@ -46,9 +46,9 @@ def register(subparsers: Any) -> None:
 
 
 def _prove(arguments: argparse.Namespace) -> int:
-    from sage_spinpoly.auditing import prove
+    from sage_spinpoly.audit_and_prove import prove
     from sage_spinpoly.core.rationals import integer
-    from sage_spinpoly.core.representation.shape import checked_rank
+    from sage_spinpoly.core.representation.sector import checked_rank
     from sage_spinpoly.unrelaxed.proof.witnesses import problem_of
 
     if arguments.checker is not None:

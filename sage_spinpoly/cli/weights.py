@@ -32,7 +32,7 @@ def register(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the answer. The status is 1 if no ensemble has the occupations."""
-    from sage_spinpoly.checking.by_spin import weights_of
+    from sage_spinpoly.checking.weights_by_spin import weights_of
 
     asked = request_of(arguments)
     answer = weights_of(calculation_of(arguments, arguments.files, asked), asked, arguments.r)

@@ -13,7 +13,7 @@ from sage_spinpoly.core import rationals as _numbers  # noqa: F401  (initialises
 from sage_spinpoly.core.aliases import Document, FilePath
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import in_pieces, plain_suffix, write_atomically
-from sage_spinpoly.core.stream import streamed_object
+from sage_spinpoly.core.json_stream import streamed_object
 
 from sage.structure.sage_object import SageObject
 

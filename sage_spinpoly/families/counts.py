@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from sage_spinpoly.core.aliases import Document
+from sage_spinpoly.core.polytope import notation
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.families.ranges import FamilyRange
-from sage_spinpoly.relaxed.polytope import notation
 
 
 @dataclass(frozen=True, repr=False)

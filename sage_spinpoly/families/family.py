@@ -10,25 +10,25 @@ from typing import Any
 
 from sage_spinpoly.core.aliases import Document, FilePath, Number, Numbers
 from sage_spinpoly.core.errors import ComputationError
+from sage_spinpoly.core.packed_list import PackedList
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.weights import stops_of
 from sage_spinpoly.core.rationals import Rational
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.result import Report, json_document, json_lines, read_document
-from sage_spinpoly.core.stream_list import PackedList
 from sage_spinpoly.families.counts import FamilyCounts
-from sage_spinpoly.families.naming import Index
+from sage_spinpoly.families.from_json import stored_family
+from sage_spinpoly.families.orbital_names import Index
 from sage_spinpoly.families.ranges import FamilyRange, check_range, checked_model
-from sage_spinpoly.families.stored import stored_family
 from sage_spinpoly.families.symbolic import FamilyConstraint, FamilyVertex
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.facets.batch import by_first_rank, first_ranks
 from sage_spinpoly.relaxed.facets.criterion import is_needed
-from sage_spinpoly.relaxed.polytope import notation
 from sage_spinpoly.relaxed.polytope.constraint import SparseRow
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
 from sage_spinpoly.relaxed.polytope.packed_rows import PLAIN_ROWS, sorted_rows
-from sage_spinpoly.relaxed.polytope.streamed import Memo
+from sage_spinpoly.relaxed.polytope.row_writer import Memo
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
-from sage_spinpoly.relaxed.polytope.weights import stops_of
 
 # So many constraints are made at a time.
 _BLOCK = 512

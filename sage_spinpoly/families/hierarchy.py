@@ -12,15 +12,15 @@ from typing import Any, TypeAlias
 
 from sage_spinpoly.core.aliases import Document, FilePath, Number, Numbers
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.packed_list import grouped
+from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
 from sage_spinpoly.core.representation.particles import Spin
-from sage_spinpoly.core.representation.shape import Sector, checked_rank
-from sage_spinpoly.core.representation.symmetric import refuse_symmetry
+from sage_spinpoly.core.representation.sector import Sector, checked_rank
 from sage_spinpoly.core.result import Report, json_lines, read_document, titled
-from sage_spinpoly.core.stream_list import grouped
 from sage_spinpoly.families.family import ConstraintFamily, family_of
+from sage_spinpoly.families.from_json import stored_family
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.families.stability import Stability
-from sage_spinpoly.families.stored import stored_family
 from sage_spinpoly.families.symbolic import Facet
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.facets.batch import by_first_rank, first_ranks
@@ -28,7 +28,7 @@ from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.polytope.constraint import Constraint, SparseRow, row_order, tight_costs
 from sage_spinpoly.relaxed.polytope.packed_rows import PLAIN_ROWS
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
-from sage_spinpoly.unrelaxed.patterns import orbital_hierarchy
+from sage_spinpoly.unrelaxed.orbital_hierarchy import orbital_hierarchy
 
 Constraints: TypeAlias = ConstraintSystem | ConstraintFamily
 

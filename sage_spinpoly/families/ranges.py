@@ -18,21 +18,21 @@ from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit, no_limits
 from sage_spinpoly.core.rationals import QQ, Rational, integer
-from sage_spinpoly.core.representation.keywords import (
-    IDENTICAL,
-    make_sector,
-    particles_of,
-    with_orbitals,
-)
+from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
 from sage_spinpoly.core.representation.particles import (
     Spin,
     Young,
     spin,
 )
-from sage_spinpoly.core.representation.shape import MAX_ORBITALS, Sector, label
-from sage_spinpoly.core.representation.symmetric import refuse_symmetry
-from sage_spinpoly.families.naming import Index, numbers_of, row_count
-from sage_spinpoly.families.varying import Value, substituted, variable
+from sage_spinpoly.core.representation.sector import MAX_ORBITALS, Sector, label
+from sage_spinpoly.core.representation.sector_keywords import (
+    IDENTICAL,
+    make_sector,
+    particles_of,
+    with_orbitals,
+)
+from sage_spinpoly.families.orbital_names import Index, numbers_of, row_count
+from sage_spinpoly.families.rational_functions import Value, substituted, variable
 
 _HALF = QQ((1, 2))
 

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.weights import Weights, ensemble_weights, weights_label
 from sage_spinpoly.core.rationals import Rational, integer
-from sage_spinpoly.core.representation.keywords import make_sector
+from sage_spinpoly.core.representation.irrep_sector import Symmetric, refuse_symmetry
 from sage_spinpoly.core.representation.levels import MAX_STATES
 from sage_spinpoly.core.representation.particles import Spin, Young, spin
-from sage_spinpoly.core.representation.shape import Sector, checked_rank, label
-from sage_spinpoly.core.representation.symmetric import Symmetric, refuse_symmetry
-from sage_spinpoly.families.naming import numbers_of
+from sage_spinpoly.core.representation.sector import Sector, checked_rank, label
+from sage_spinpoly.core.representation.sector_keywords import make_sector
+from sage_spinpoly.families.orbital_names import numbers_of
 from sage_spinpoly.families.ranges import FamilyRange
-from sage_spinpoly.families.varying import Value
-from sage_spinpoly.relaxed.polytope.weights import Weights, ensemble_weights, weights_label
+from sage_spinpoly.families.rational_functions import Value
 
 
 def is_range(value: object) -> bool:

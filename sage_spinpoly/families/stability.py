@@ -8,7 +8,7 @@ from functools import lru_cache
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.particles import Spin
-from sage_spinpoly.core.representation.shape import label
+from sage_spinpoly.core.representation.sector import label
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.families.ranges import FamilyRange
 

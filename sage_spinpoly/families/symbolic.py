@@ -7,15 +7,15 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 from sage_spinpoly.core.aliases import Document, Linear, Vector
-from sage_spinpoly.core.representation.shape import Sector, fermi_levels
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.weights import symbolic_weights
+from sage_spinpoly.core.representation.sector import Sector, fermi_levels
 from sage_spinpoly.core.result import Formula
-from sage_spinpoly.families.naming import Index, numbers_of
+from sage_spinpoly.families.orbital_names import Index, numbers_of
 from sage_spinpoly.families.ranges import FamilyRange, check_range
-from sage_spinpoly.families.varying import substituted, terms_of
-from sage_spinpoly.relaxed.polytope import notation
+from sage_spinpoly.families.rational_functions import substituted, terms_of
 from sage_spinpoly.relaxed.polytope.constraint import Constraint
 from sage_spinpoly.relaxed.polytope.lineups import SparseLineup, vertex, weighted_moves
-from sage_spinpoly.relaxed.polytope.weights import symbolic_weights
 
 
 def _name(index: Index, family: FamilyRange, latex: bool) -> str:

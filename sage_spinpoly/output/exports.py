@@ -9,10 +9,10 @@ from sage_spinpoly.core.aliases import FilePath
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import check_writable, write_atomically
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.affine_rows import AffineRow
 from sage_spinpoly.core.rationals import QQ
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.hulls.orbits import permuted, walk_of
-from sage_spinpoly.relaxed.polytope.affine import AffineRow
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
 from sage_spinpoly.relaxed.polytope.system import problem_label

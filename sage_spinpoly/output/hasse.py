@@ -10,8 +10,8 @@ from sage_spinpoly.core.aliases import Number, Rows
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.representation.excitations import Excitation, configuration, surroundings
 from sage_spinpoly.core.representation.order import configuration_count, top_of_order
-from sage_spinpoly.core.representation.shape import Sector, checked_rank, label
-from sage_spinpoly.output.highlight import chosen_lineup, separator
+from sage_spinpoly.core.representation.sector import Sector, checked_rank, label
+from sage_spinpoly.output.hasse_lineup import chosen_lineup, separator
 from sage_spinpoly.output.picture import GREY, INK, Picture, rank_colour
 
 #: The most configurations in a picture.

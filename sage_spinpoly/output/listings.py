@@ -6,18 +6,18 @@ from collections.abc import Iterable
 
 from sage_spinpoly.core.aliases import Document, Linear, Vector
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.representation.shape import Configuration
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.linear_system import csv_text
+from sage_spinpoly.core.polytope.weights import symbolic_weights
+from sage_spinpoly.core.representation.sector import Configuration
 from sage_spinpoly.core.result import json_text
 from sage_spinpoly.families.family import ConstraintFamily
-from sage_spinpoly.output.highlight import separator
+from sage_spinpoly.output.hasse_lineup import separator
 from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.hulls.orbits import vertices
-from sage_spinpoly.relaxed.polytope import notation
-from sage_spinpoly.relaxed.polytope.linear_system import csv_text
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk, SparseLineup, dense_lineup, vertex
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
 from sage_spinpoly.relaxed.polytope.system import problem_keys, problem_label
-from sage_spinpoly.relaxed.polytope.weights import symbolic_weights
 
 #: The most numbers in one listing.
 MAX_ENTRIES = 200_000_000

@@ -9,10 +9,10 @@ from sage_spinpoly.core.aliases import PointLike
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.measurement import Occupations
+from sage_spinpoly.core.polytope.point_input import point_in
 from sage_spinpoly.core.rationals import Rational, number_list, significant
-from sage_spinpoly.core.representation.shape import width
+from sage_spinpoly.core.representation.sector import width
 from sage_spinpoly.output.picture import INK, RED, Picture, Position
-from sage_spinpoly.relaxed.polytope.points import point_in
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
 
 #: The most points in one picture. Each is checked exactly.

@@ -18,11 +18,11 @@ from sage_spinpoly.core.aliases import FilePath
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import write_atomically
 from sage_spinpoly.core.optional import require
-from sage_spinpoly.core.representation.shape import label
-from sage_spinpoly.output.nested import volume_caption
+from sage_spinpoly.core.polytope.weights import weights_label
+from sage_spinpoly.core.representation.sector import label
+from sage_spinpoly.output.nested_polytopes import volume_caption
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
 from sage_spinpoly.relaxed.polytope.system import problem_label
-from sage_spinpoly.relaxed.polytope.weights import weights_label
 
 require("sage.plot.graphics", "passagemath", "A picture")
 require("matplotlib", "passagemath", "A picture")

@@ -1,4 +1,4 @@
-"""What a three-dimensional picture shows, exactly. ``solid.py`` and ``turning.py`` draw it."""
+"""What a three-dimensional picture shows, exactly. Sage or Plotly then draws it."""
 
 from __future__ import annotations
 
@@ -8,25 +8,25 @@ from typing import NamedTuple
 
 from sage_spinpoly.core.aliases import Numbers, PointLike
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.affine_rows import AffineRow, built
+from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational, number_list, rational
-from sage_spinpoly.core.representation.shape import Sector, width
-from sage_spinpoly.output.marks import Mark, read_marks
-from sage_spinpoly.output.nested import sorted_parts
-from sage_spinpoly.output.picture import polytope_title
-from sage_spinpoly.output.shapes import (
+from sage_spinpoly.core.representation.sector import Sector, width
+from sage_spinpoly.output.facets_and_sections import (
     NESTED_NAMES,
     fermi_order,
     outer_polytope,
     rank_name,
     ranks,
 )
+from sage_spinpoly.output.marks import Mark, read_marks
+from sage_spinpoly.output.nested_polytopes import sorted_parts
+from sage_spinpoly.output.picture import polytope_title
 from sage_spinpoly.relaxed.facets.enumeration import constraints_of
 from sage_spinpoly.relaxed.hulls import face_numbers
 from sage_spinpoly.relaxed.hulls.orbits import vertices, walk_of
-from sage_spinpoly.relaxed.polytope import notation
-from sage_spinpoly.relaxed.polytope.affine import AffineRow, built
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope, Polytope
-from sage_spinpoly.relaxed.polytope.weights import weighted_sum
 
 #: Azimuth and elevation in degrees. From here no facet of a Pauli polytope is seen edge-on.
 VIEW = (28, 20)

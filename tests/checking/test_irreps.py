@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from sage_spinpoly import InputError, Notice, SpinSector, check_file, read_occupations
-from sage_spinpoly.checking.by_spin import weights_of
 from sage_spinpoly.checking.file_checks import report_on
 from sage_spinpoly.checking.readers.calculation import Calculation, Root
 from sage_spinpoly.checking.request import request
+from sage_spinpoly.checking.weights_by_spin import weights_of
 from sage_spinpoly.relaxed.possible_weights import by_checks
 
 from sage.rings.rational_field import QQ

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from running import start
 
-from sage_spinpoly.output.figures import paper_figures
 from sage_spinpoly.output.hasse import HIGHLIGHT
+from sage_spinpoly.output.paper_figures import paper_figures
 from sage_spinpoly.output.picture import RED, rank_colour
 
 WATER = Path(__file__).parents[2] / "examples" / "water_sa2.molden"

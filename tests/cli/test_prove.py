@@ -7,7 +7,7 @@ import pytest
 from running import start, wait_until
 
 from sage_spinpoly import UnrelaxedProof, UnrelaxedSystem
-from sage_spinpoly.unrelaxed.proof import descent
+from sage_spinpoly.unrelaxed.proof import witness_search
 
 SEVEN = ["-N", 3, "--fermions", "-d", 7, "-w", 1]
 
@@ -42,8 +42,10 @@ def test_the_checker_accepts_what_the_command_writes(spinpoly, tmp_path, line, n
 
 
 def test_a_vertex_without_a_witness_is_named_and_the_rest_is_kept(spinpoly, tmp_path, monkeypatch):
-    find = descent.find
-    monkeypatch.setattr(descent, "find", lambda P, x, *a: None if x[2] == 1 else find(P, x, *a))
+    find = witness_search.find
+    monkeypatch.setattr(
+        witness_search, "find", lambda P, x, *a: None if x[2] == 1 else find(P, x, *a)
+    )
     files = "-o", tmp_path / "proof.json", "--checker", tmp_path / "check.py"
     status, output, errors = spinpoly("prove", *SEVEN, *files)
     assert status == 2 and "the vertex [1, 1, 1, 0, 0, 0, 0]" in output and "--seed" in errors

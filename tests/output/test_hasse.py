@@ -3,7 +3,7 @@ from itertools import combinations, product
 import pytest
 
 from sage_spinpoly import BosonSector, InputError, LimitError, SpinSector
-from sage_spinpoly.output.highlight import chosen_lineup
+from sage_spinpoly.output.hasse_lineup import chosen_lineup
 
 from sage.plot.line import Line
 from sage.plot.text import Text

@@ -7,10 +7,10 @@ from matplotlib.colors import to_hex
 
 from sage_spinpoly import BosonSector, FermionSector, InputError, SpinSector, YoungSector
 from sage_spinpoly.core.rationals import QQ
+from sage_spinpoly.output.facets_and_sections import Plane, Section
 from sage_spinpoly.output.picture import RED, rank_colour
+from sage_spinpoly.output.projection_picture import Camera
 from sage_spinpoly.output.scenes import all_facets
-from sage_spinpoly.output.shapes import Plane, Section
-from sage_spinpoly.output.solid import Camera
 
 from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.plot.graphics import Graphics

@@ -35,7 +35,7 @@ from sage_spinpoly.applications.hamiltonians.many_body import Operator
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.representation.shape import label
+from sage_spinpoly.core.representation.sector import label
 from sage_spinpoly.core.states.block_densities import natural_orbitals
 from sage_spinpoly.core.states.operators import generators
 from sage_spinpoly.core.states.rotation import block_labels, within_blocks

@@ -9,8 +9,8 @@ import numpy as np
 from sage_spinpoly.core.aliases import Vector
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.states.operators import generators
-from sage_spinpoly.relaxed.membership.closeness import frozen
 from sage_spinpoly.relaxed.membership.report import Membership
+from sage_spinpoly.relaxed.membership.slacks import frozen
 from sage_spinpoly.relaxed_polytope import SpinPolytope
 
 # A functional changes like the square root of a slack, so only rounding may count as zero.

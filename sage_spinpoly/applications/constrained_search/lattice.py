@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from sage_spinpoly.applications.hamiltonians.arrays import real_array
 from sage_spinpoly.core.aliases import Numbers
 from sage_spinpoly.core.errors import ComputationError, InputError
-from sage_spinpoly.core.representation.symmetric import refuse_symmetry
+from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
 from sage_spinpoly.relaxed_polytope import SpinPolytope
 
 _TOLERANCE = 1e-9

@@ -10,10 +10,10 @@ from sage_spinpoly.applications.hamiltonians.arrays import ArrayResult, decimals
 from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian, polytope_of, setting
 from sage_spinpoly.applications.hamiltonians.many_body import Operator
 from sage_spinpoly.core.aliases import Document, Numbers
+from sage_spinpoly.core.polytope.weights import stops_of
 from sage_spinpoly.core.states.block_densities import natural_orbitals
 from sage_spinpoly.core.states.operators import generators
 from sage_spinpoly.core.states.rotation import block_labels
-from sage_spinpoly.relaxed.polytope.weights import stops_of
 from sage_spinpoly.relaxed_polytope import SpinPolytope
 
 # Levels closer than this, relative to the largest integral, count as one.

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from sage_spinpoly.applications.hamiltonians.allowed_integrals import symmetric_integrals
 from sage_spinpoly.applications.hamiltonians.arrays import (
     ArrayLike,
     ArrayResult,
@@ -24,7 +25,6 @@ from sage_spinpoly.applications.hamiltonians.models import (
 )
 from sage_spinpoly.applications.hamiltonians.molecules import pyscf_integrals
 from sage_spinpoly.applications.hamiltonians.point_groups import pyscf_symmetry
-from sage_spinpoly.applications.hamiltonians.spatial import symmetric_integrals
 from sage_spinpoly.checking.readers.fcidump import (
     check_orbital_count,
     read_fcidump,
@@ -33,13 +33,13 @@ from sage_spinpoly.checking.readers.fcidump import (
 from sage_spinpoly.checking.readers.fcidump_irreps import stated_symmetry
 from sage_spinpoly.core.aliases import Document, FilePath, Number, Numbers
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope.weights import weights_label
 from sage_spinpoly.core.rationals import QQ, integer
 from sage_spinpoly.core.representation.irreps import Label, Labels, OrbitalSymmetry
-from sage_spinpoly.core.representation.keywords import orbital_symmetry
-from sage_spinpoly.core.representation.shape import checked_rank, label
+from sage_spinpoly.core.representation.sector import checked_rank, label
+from sage_spinpoly.core.representation.sector_keywords import orbital_symmetry
 from sage_spinpoly.core.states.operators import generators
 from sage_spinpoly.core.states.pyscf_roots import PyscfObject
-from sage_spinpoly.relaxed.polytope.weights import weights_label
 from sage_spinpoly.relaxed_polytope import SpinPolytope
 from sage_spinpoly.sectors import SpinSector, SymmetricSector
 

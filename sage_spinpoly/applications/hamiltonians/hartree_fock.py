@@ -13,7 +13,7 @@ from sage_spinpoly.applications.hamiltonians.mean_field import MeanField
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.limits import check_limit, limits_lifted
 from sage_spinpoly.core.rationals import integer
-from sage_spinpoly.core.representation.shape import Configuration, sorted_in_blocks
+from sage_spinpoly.core.representation.sector import Configuration, sorted_in_blocks
 from sage_spinpoly.core.states.rotation import eigh_by_blocks
 from sage_spinpoly.relaxed.polytope.body import body_of
 from sage_spinpoly.relaxed_polytope import SpinPolytope

@@ -10,12 +10,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
+from sage_spinpoly.applications.hamiltonians.allowed_integrals import transfers
 from sage_spinpoly.applications.hamiltonians.arrays import Sparse
 from sage_spinpoly.applications.hamiltonians.generators import hermitian_basis, restricted_basis
-from sage_spinpoly.applications.hamiltonians.spatial import transfers
 from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.states.operators import SymmetricGenerators, check_sector_size, generators
 
 #: The most multiplications in one product of the Hamiltonian with a state: pairs^2 * states.

@@ -16,7 +16,7 @@ from sage_spinpoly.applications.hamiltonians.frames import minimise_frame
 from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian
 from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.representation.particles import Spin
-from sage_spinpoly.core.representation.shape import Configuration
+from sage_spinpoly.core.representation.sector import Configuration
 from sage_spinpoly.core.states.operators import generators
 from sage_spinpoly.core.states.rotation import within_blocks
 

@@ -14,7 +14,7 @@ from sage_spinpoly.core.aliases import Number
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import integer
 from sage_spinpoly.core.representation.particles import Spin
-from sage_spinpoly.core.representation.shape import Sector, label, width
+from sage_spinpoly.core.representation.sector import Sector, label, width
 
 #: For each convention: the order of the indices, and the trace as a function of N and p.
 CONVENTIONS = {

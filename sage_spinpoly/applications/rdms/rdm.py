@@ -21,7 +21,7 @@ from sage_spinpoly.core.aliases import Number
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.optional import require
 from sage_spinpoly.core.representation.particles import Spin
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.relaxed_polytope import SpinPolytope
 

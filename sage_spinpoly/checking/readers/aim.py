@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from sage_spinpoly.checking.readers import orbitals
+from sage_spinpoly.checking.readers import spin_orbitals
 from sage_spinpoly.checking.readers.reading import ONE_SPIN_BOUND, Reading, damaged, numbers
 
 #: The second line of a wfn file.
@@ -23,9 +23,9 @@ def _reading(
     )
     if primitives is None:
         return Reading(printed, source, (omitted,), nuclei)
-    orbitals.check_primitives(primitives)
-    values = orbitals.from_basis(re.sub(r"\n\s*\n", "\n", text), kind)
-    notes = (orbitals.UNRESTRICTED,) * (max(values) > ONE_SPIN_BOUND)
+    spin_orbitals.check_primitives(primitives)
+    values = spin_orbitals.from_basis(re.sub(r"\n\s*\n", "\n", text), kind)
+    notes = (spin_orbitals.UNRESTRICTED,) * (max(values) > ONE_SPIN_BOUND)
     return Reading(values, source, (*notes, omitted), nuclei, tuple(printed))
 
 

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from sage_spinpoly.checking.readers import orbitals
+from sage_spinpoly.checking.readers import spin_orbitals
 from sage_spinpoly.checking.readers.reading import Reading, damaged, floats
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.errors import InputError
@@ -66,7 +66,7 @@ class _Fields:
     def orbitals(self, spin: str) -> Array:
         """Return the coefficients of the orbitals of one spin, as rows."""
         size = self.count("Number of basis functions")
-        orbitals.check_matrix_size(size)
+        spin_orbitals.check_matrix_size(size)
         values = self[f"{spin} MO coefficients"]
         if not size or not len(values) or len(values) % size:
             raise damaged(f"{len(values)} {spin} MO coefficients do not fit {size} basis functions")
@@ -109,7 +109,7 @@ def _determinant(fields: _Fields) -> list[float]:
         1.0 * (np.arange(len(rows)) < fields.count(f"Number of {spin} electrons"))
         for rows, spin in ((alpha, "alpha"), (beta, "beta"))
     )
-    values = orbitals.from_coefficients(alpha, n_alpha, beta, n_beta)
+    values = spin_orbitals.from_coefficients(alpha, n_alpha, beta, n_beta)
     if values is None:
         raise InputError(
             "The file has no density, and its alpha orbitals do not span its beta orbitals. "
@@ -141,5 +141,5 @@ def read_fchk(text: str, name: str, density: str | None) -> Reading:
             "stores it only with Density=Current."
         )
     if "Beta MO coefficients" in fields:
-        notes.append(orbitals.UNRESTRICTED)
+        notes.append(spin_orbitals.UNRESTRICTED)
     return Reading(values, f"{part} in the fchk file {name}", tuple(notes))

@@ -25,7 +25,7 @@ from sage_spinpoly.checking.readers.fcidump_symmetry import (
 from sage_spinpoly.core.aliases import FilePath
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.text import read_text, source_name
+from sage_spinpoly.core.text_encoding import read_text, source_name
 
 #: The most orbitals of a Hamiltonian. Its two-electron integrals are d^4 numbers in memory.
 MAX_INTEGRAL_ORBITALS = 64

@@ -16,7 +16,7 @@ from __future__ import annotations
 import re
 
 from sage_spinpoly.checking.readers.fcidump_header import Header
-from sage_spinpoly.checking.readers.logs.numbering import MOLPRO_ORDER
+from sage_spinpoly.checking.readers.logs.irrep_names import MOLPRO_ORDER
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.representation.irreps import (
     Group,

@@ -16,6 +16,8 @@ from sage_spinpoly.checking.readers.aim import WFN_HEADER, read_wfn, read_wfx
 from sage_spinpoly.checking.readers.calculation import Calculation
 from sage_spinpoly.checking.readers.fchk import read_fchk
 from sage_spinpoly.checking.readers.inporb import read_inporb
+from sage_spinpoly.checking.readers.json_and_numpy import parse_json, read_json, read_npy
+from sage_spinpoly.checking.readers.list_context import is_prose, unknown_log
 from sage_spinpoly.checking.readers.logs.casscf import Run
 from sage_spinpoly.checking.readers.logs.molcas import Molcas
 from sage_spinpoly.checking.readers.logs.programs import log_runs
@@ -24,15 +26,13 @@ from sage_spinpoly.checking.readers.logs.scanner import LINE
 from sage_spinpoly.checking.readers.molden import read_molden
 from sage_spinpoly.checking.readers.occupations import Occupations, to_occupations
 from sage_spinpoly.checking.readers.reading import Reading
-from sage_spinpoly.checking.readers.stated import Stated, from_program, with_irreps
-from sage_spinpoly.checking.readers.structured import parse_json, read_json, read_npy
-from sage_spinpoly.checking.readers.surroundings import is_prose, unknown_log
+from sage_spinpoly.checking.readers.reading_options import Stated, from_program, with_irreps
 from sage_spinpoly.checking.readers.table import MAX_TABLE_CHARACTERS, TOO_LONG, Choice, read_table
 from sage_spinpoly.core.aliases import FilePath, Number, Numbers, Rows
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import format_count, limits_lifted, refusal
 from sage_spinpoly.core.representation.irreps import Labels
-from sage_spinpoly.core.text import Stream, check_text, decode, opened, source_name
+from sage_spinpoly.core.text_encoding import Stream, check_text, decode, opened, source_name
 
 # Every format shows itself within this many characters.
 _HEAD = 20_000

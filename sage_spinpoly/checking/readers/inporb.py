@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from sage_spinpoly.checking.readers import orbitals
+from sage_spinpoly.checking.readers import spin_orbitals
 from sage_spinpoly.checking.readers.reading import (
     Reading,
     damaged,
@@ -57,7 +57,7 @@ def _combined(sections: dict[str, str], shapes: list[tuple[int, int]], n: Array)
     n_blocks = np.split(n, np.cumsum([rows for rows, _ in shapes]), axis=1)
     values = []
     for shape, a, b, (n_a, n_b) in zip(shapes, alpha, beta, n_blocks, strict=False):
-        block = orbitals.from_coefficients(a.reshape(shape), n_a, b.reshape(shape), n_b)
+        block = spin_orbitals.from_coefficients(a.reshape(shape), n_a, b.reshape(shape), n_b)
         if block is None:
             raise InputError(
                 "The alpha orbitals do not span the beta orbitals, and an INPORB file has no "
@@ -93,4 +93,4 @@ def read_inporb(text: str, name: str) -> Reading:
     printed += numbers(_words(sections, "UOCC", sum(sizes)), "#UOCC")
     shapes = list(zip(sizes, functions, strict=True))
     values = _combined(sections, shapes, np.array(printed, dtype=float).reshape(2, -1))
-    return Reading(values, source, (orbitals.UNRESTRICTED, *notes), printed=tuple(printed))
+    return Reading(values, source, (spin_orbitals.UNRESTRICTED, *notes), printed=tuple(printed))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sage_spinpoly.checking.readers import orbitals
+from sage_spinpoly.checking.readers import spin_orbitals
 from sage_spinpoly.checking.readers.reading import (
     Reading,
     damaged,
@@ -101,7 +101,7 @@ def _basis_size(found: list[_Orbital]) -> int:
 
 
 def _coefficients(found: list[_Orbital], size: int) -> Array:
-    orbitals.check_matrix_size(size)
+    spin_orbitals.check_matrix_size(size)
     rows = np.zeros((len(found), size))
     for count, (row, orbital) in enumerate(zip(rows, found, strict=True), 1):
         values = floats(orbital.body.split(), f"orbital {count}")
@@ -127,7 +127,7 @@ def _standard_form(sections: list[_Section], found: list[_Orbital], coefficients
             lines += [" ".join(["H", *atom[1:]]) for atom in _atoms(sections)]
         elif name == "GTO":
             shells = _SHELL.findall(body.lower())
-            orbitals.check_primitives(sum(_COMPONENTS[kind] * int(n) for kind, n in shells))
+            spin_orbitals.check_primitives(sum(_COMPONENTS[kind] * int(n) for kind, n in shells))
             lines.append("[GTO]")
             rows = (row for row in body.upper().splitlines() if row.strip())
             atoms = re.split(r"\n(?=[ \t]*\d+(?:[ \t]+0)?[ \t]*\n)", "\n".join(rows))
@@ -148,13 +148,13 @@ def _combined(sections: list[_Section], found: list[_Orbital], size: int) -> lis
     n = np.array([float(orbital.occupation) for orbital in found])
     if beta.sum() < (~beta).sum() == size and n[beta].all() and not n[~beta].all():
         raise damaged(f"There are {size} alpha orbitals, but only {beta.sum()} beta orbitals")
-    values = orbitals.from_coefficients(rows[~beta], n[~beta], rows[beta], n[beta])
+    values = spin_orbitals.from_coefficients(rows[~beta], n[~beta], rows[beta], n[beta])
     if values is None and (~beta).sum() > size:
         raise InputError(
             "The basis functions above g are left out, so the alpha and beta orbitals cannot be "
             "combined. Write the natural orbitals of the total density instead."
         )
-    return values or orbitals.from_basis(_standard_form(sections, found, rows), "molden")
+    return values or spin_orbitals.from_basis(_standard_form(sections, found, rows), "molden")
 
 
 def read_molden(text: str, name: str) -> Reading:
@@ -191,7 +191,7 @@ def read_molden(text: str, name: str) -> Reading:
     if 0 < beta < len(found):
         if not size:
             raise damaged("The alpha and beta orbitals have no coefficients")
-        values, notes = _combined(sections, found, size), (orbitals.UNRESTRICTED,)
+        values, notes = _combined(sections, found, size), (spin_orbitals.UNRESTRICTED,)
     return Reading(
         values,
         source,

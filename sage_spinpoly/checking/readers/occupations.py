@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 
 from sage_spinpoly.checking.readers.reading import ONE_SPIN_BOUND, Reading
-from sage_spinpoly.checking.readers.stated import Stated, with_irreps
+from sage_spinpoly.checking.readers.reading_options import Stated, with_irreps
 from sage_spinpoly.checking.readers.uncertainties import errors_of
 from sage_spinpoly.core.aliases import Number, Rows
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.measurement import Occupations, Origin, error_bars
-from sage_spinpoly.core.rationals import QQ, Rational, decimal_places, rational
-from sage_spinpoly.core.representation.shape import MAX_ORBITALS
-from sage_spinpoly.relaxed.polytope.points import (
+from sage_spinpoly.core.polytope.point_input import (
     DECIMAL_TOLERANCE,
     Point,
     read_point,
 )
+from sage_spinpoly.core.rationals import QQ, Rational, decimal_places, rational
+from sage_spinpoly.core.representation.sector import MAX_ORBITALS
 
 # Half of the second decimal.
 _HALF = QQ((1, 200))

@@ -17,9 +17,10 @@ from sage_spinpoly.checking.readers.columns import (
     named_column,
     only_column,
 )
-from sage_spinpoly.checking.readers.groups import check_lines, check_one_set
-from sage_spinpoly.checking.readers.labelled import error_line, labelled_list
+from sage_spinpoly.checking.readers.labelled_lists import error_line, labelled_list
+from sage_spinpoly.checking.readers.list_context import check_complete, is_prose, unknown_log
 from sage_spinpoly.checking.readers.matrices import matrix_in
+from sage_spinpoly.checking.readers.mixed_lists import check_lines, check_one_set
 from sage_spinpoly.checking.readers.reading import DIAGONAL, Reading
 from sage_spinpoly.checking.readers.rows import (
     check_alignment,
@@ -27,12 +28,11 @@ from sage_spinpoly.checking.readers.rows import (
     data_rows,
     has_header,
 )
-from sage_spinpoly.checking.readers.surroundings import check_complete, is_prose, unknown_log
 from sage_spinpoly.checking.readers.uncertainties import with_errors
 from sage_spinpoly.core.errors import InputError, SpinpolyError
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.representation.shape import MAX_ORBITALS
-from sage_spinpoly.core.text import plain_signs
+from sage_spinpoly.core.representation.sector import MAX_ORBITALS
+from sage_spinpoly.core.text_encoding import plain_signs
 
 #: The longest plain text or JSON, in characters. That holds a matrix of 1000 orbitals.
 MAX_TABLE_CHARACTERS = 30_000_000

@@ -17,7 +17,7 @@ from functools import lru_cache
 from itertools import accumulate
 
 from sage_spinpoly.core.representation.kostka import kostka, occurs, spin_couplings
-from sage_spinpoly.core.representation.shape import Columns, Configuration, Sector, top_sum
+from sage_spinpoly.core.representation.sector import Columns, Configuration, Sector, top_sum
 
 Excitation = tuple[int, ...]
 

@@ -10,8 +10,8 @@ from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.rationals import QQ, Rational, common_denominator
 from sage_spinpoly.core.representation.excitations import Excitation, surroundings
-from sage_spinpoly.core.representation.shape import Sector, checked_rank, fermi_levels, per_orbital
-from sage_spinpoly.core.representation.symmetric import best_configurations
+from sage_spinpoly.core.representation.irrep_sector import best_configurations
+from sage_spinpoly.core.representation.sector import Sector, checked_rank, fermi_levels, per_orbital
 
 #: The most states that one search lists.
 MAX_STATES = 100_000

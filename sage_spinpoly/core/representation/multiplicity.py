@@ -14,7 +14,7 @@ from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.optional import require
 from sage_spinpoly.core.rationals import ZZ
 from sage_spinpoly.core.representation.kostka import kostka
-from sage_spinpoly.core.representation.shape import Configuration, Sector, per_orbital
+from sage_spinpoly.core.representation.sector import Configuration, Sector, per_orbital
 
 #: The largest Weyl group that Kostant's formula is summed over.
 MAX_WEYL_GROUP = factorial(9)

@@ -10,7 +10,7 @@ from sage_spinpoly.core.aliases import Number, Poset
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.optional import require
 from sage_spinpoly.core.representation.excitations import Excitation, configuration, surroundings
-from sage_spinpoly.core.representation.shape import (
+from sage_spinpoly.core.representation.sector import (
     Configuration,
     Sector,
     checked_rank,

@@ -11,7 +11,7 @@ from typing import Any
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import QQ, Rational, integer, number_list, rational
-from sage_spinpoly.core.representation.shape import MAX_ORBITALS, Columns, Sector, checked_orbitals
+from sage_spinpoly.core.representation.sector import MAX_ORBITALS, Columns, Sector, checked_orbitals
 
 _MULTIPLETS = ("singlet", "doublet", "triplet", "quartet", "quintet", "sextet", "septet")
 

@@ -14,9 +14,9 @@ from itertools import groupby
 
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.particles import Spin
-from sage_spinpoly.core.representation.shape import Blocks, Columns, Sector
-from sage_spinpoly.core.representation.symmetric import Symmetric
+from sage_spinpoly.core.representation.sector import Blocks, Columns, Sector
 
 #: A sector, its number of places, and the sum of their weights.
 Summand = tuple[Sector, int, Rational]

@@ -16,9 +16,9 @@ import numpy as np
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.representation.shape import Sector, label
+from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.states.block_densities import natural_orbitals
-from sage_spinpoly.core.states.natural import NaturalEnsemble, keys
+from sage_spinpoly.core.states.natural_ensemble import NaturalEnsemble, keys
 from sage_spinpoly.core.states.pyscf_irreps import orbital_irreps, root_irrep
 from sage_spinpoly.core.states.pyscf_roots import (
     PyscfObject,

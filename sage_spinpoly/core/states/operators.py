@@ -14,8 +14,8 @@ from scipy import sparse
 
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.representation.shape import Sector, label, width
-from sage_spinpoly.core.representation.symmetric import Symmetric
+from sage_spinpoly.core.representation.irrep_sector import Symmetric
+from sage_spinpoly.core.representation.sector import Sector, label, width
 from sage_spinpoly.core.states.gelfand import Chains
 
 #: The most states of a sector in which matrices are built. Those of all irreps count.

@@ -7,7 +7,7 @@ from scipy.linalg import schur
 from scipy.sparse.linalg import expm_multiply
 
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.representation.shape import Blocks
+from sage_spinpoly.core.representation.sector import Blocks
 from sage_spinpoly.core.states.operators import Generators
 
 

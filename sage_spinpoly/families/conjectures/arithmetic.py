@@ -9,7 +9,7 @@ from typing import NoReturn
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.rationals import QQ, Rational, rational
-from sage_spinpoly.families.varying import Value, Varying, degree
+from sage_spinpoly.families.rational_functions import Value, Varying, degree
 
 #: The longest inequality, in characters.
 MAX_LENGTH = 20_000

@@ -9,26 +9,26 @@ from functools import partial
 
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError, LimitError
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.families.conjectures.branches import Branch
 from sage_spinpoly.families.conjectures.cases import Signs
+from sage_spinpoly.families.conjectures.formula_text import condition, inequality
+from sage_spinpoly.families.conjectures.in_a_family import Proof
+from sage_spinpoly.families.conjectures.in_one_irrep import trial_of
+from sage_spinpoly.families.conjectures.in_one_sector import Trial
 from sage_spinpoly.families.conjectures.instances import (
     Inequality,
     instance_in,
     lines_in,
     parser_for,
 )
-from sage_spinpoly.families.conjectures.proof import Proof
 from sage_spinpoly.families.conjectures.statement import Part
-from sage_spinpoly.families.conjectures.symmetric_trial import trial_of
-from sage_spinpoly.families.conjectures.trial import Trial
 from sage_spinpoly.families.conjectures.verify import judge
-from sage_spinpoly.families.conjectures.writing import condition, inequality
-from sage_spinpoly.families.scope import Scope
-from sage_spinpoly.families.varying import (
+from sage_spinpoly.families.rational_functions import (
     Value,
 )
+from sage_spinpoly.families.scope import Scope
 
 # The steps that are spent on each attempt to carry a formula to smaller sectors.
 _PATIENCE = 300

@@ -1,5 +1,5 @@
 """
-The steps of ``trial.py``, done for a whole case of a family at once.
+The steps of ``in_one_sector.py``, done for a whole case of a family at once.
 
 Each comparison that has no one outcome on the case is followed both ways. That gives *branches*,
 and each sector follows one of them. Two shortcuts can only raise the left side, so they keep a
@@ -18,11 +18,11 @@ from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.excitations import Excitation, surroundings
 from sage_spinpoly.core.representation.levels import best_states
 from sage_spinpoly.families.conjectures.cases import Case, Signs, outcomes
+from sage_spinpoly.families.conjectures.in_one_sector import monotone
 from sage_spinpoly.families.conjectures.instances import Instance
-from sage_spinpoly.families.conjectures.trial import monotone
-from sage_spinpoly.families.naming import Index
+from sage_spinpoly.families.orbital_names import Index
 from sage_spinpoly.families.ranges import FamilyRange
-from sage_spinpoly.families.varying import Value, Varying
+from sage_spinpoly.families.rational_functions import Value, Varying
 
 _HALF = QQ((1, 2))
 

@@ -14,7 +14,7 @@ from typing import TypeVar
 
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.families.ranges import FamilyRange
-from sage_spinpoly.families.varying import (
+from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
     factors,

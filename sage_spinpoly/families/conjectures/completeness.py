@@ -8,14 +8,14 @@ from typing import Any
 
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError, LimitError
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.result import Report, Result, abridged, titled
 from sage_spinpoly.families.conjectures.implication import TwoSided
-from sage_spinpoly.families.conjectures.implied import Implied
 from sage_spinpoly.families.conjectures.instances import Inequalities, listed, statements_of
 from sage_spinpoly.families.conjectures.matching import Matching
+from sage_spinpoly.families.conjectures.matching_with_equations import Implied
+from sage_spinpoly.families.conjectures.range_steps import steps
 from sage_spinpoly.families.conjectures.statement import Statement
-from sage_spinpoly.families.conjectures.stepping import steps
 from sage_spinpoly.families.conjectures.verdict import Verdict
 from sage_spinpoly.families.conjectures.verify import is_unrelaxed, judge_for, scope_for
 from sage_spinpoly.families.scope import Scope

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import integer
-from sage_spinpoly.core.representation.shape import Sector
-from sage_spinpoly.core.representation.symmetric import refuse_symmetry
+from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.families.conjectures.instances import Inequalities
 from sage_spinpoly.families.conjectures.matching import Matching
-from sage_spinpoly.families.conjectures.stepping import steps
+from sage_spinpoly.families.conjectures.range_steps import steps
 from sage_spinpoly.families.conjectures.verdict import Verdict
 from sage_spinpoly.families.conjectures.verify import is_unrelaxed
 from sage_spinpoly.families.scope import Scope, is_range

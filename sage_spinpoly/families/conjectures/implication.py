@@ -12,10 +12,10 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple, Protocol
 
 from sage_spinpoly.core.linear_programs import exact_optimum, exact_prices
+from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational, coprime_integers
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.instances import Instance
-from sage_spinpoly.relaxed.polytope.weights import Weights, weighted_sum
 
 # The most violated inequalities that join the program at a time.
 _BATCH = 8

@@ -10,15 +10,15 @@ from typing import Any, NamedTuple, TypeAlias
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import read_bytes
 from sage_spinpoly.core.rationals import QQ, Rational, rational
-from sage_spinpoly.core.representation.shape import Sector, label
-from sage_spinpoly.core.text import decode, source_name
+from sage_spinpoly.core.representation.sector import Sector, label
+from sage_spinpoly.core.text_encoding import decode, source_name
 from sage_spinpoly.families.conjectures.arithmetic import Form, pointing
 from sage_spinpoly.families.conjectures.cases import Case, sectors_from
 from sage_spinpoly.families.conjectures.parser import Parser
 from sage_spinpoly.families.conjectures.statement import Part, Statement
-from sage_spinpoly.families.naming import numbers_of
+from sage_spinpoly.families.orbital_names import numbers_of
+from sage_spinpoly.families.rational_functions import Value, substituted
 from sage_spinpoly.families.scope import Scope
-from sage_spinpoly.families.varying import Value, substituted
 
 #: The largest file of inequalities, in bytes.
 MAX_LIST_BYTES = 50_000_000

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from sage_spinpoly.families.conjectures.giving import Givers
+from sage_spinpoly.core.polytope.weights import stops_of
+from sage_spinpoly.families.conjectures.family_completeness import Givers
+from sage_spinpoly.families.conjectures.in_one_sector import Trial
 from sage_spinpoly.families.conjectures.instances import instances
 from sage_spinpoly.families.conjectures.statement import Part, Statement
-from sage_spinpoly.families.conjectures.trial import Trial
 from sage_spinpoly.families.conjectures.verdict import Verdict
 from sage_spinpoly.families.conjectures.verify import refuted
 from sage_spinpoly.families.family import ConstraintFamily, family_of
@@ -17,7 +18,6 @@ from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.facets.criterion import is_facet_normal
 from sage_spinpoly.relaxed.fan.tree import Ray
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
-from sage_spinpoly.relaxed.polytope.weights import stops_of
 
 
 class Matching:

@@ -33,7 +33,7 @@ from sage_spinpoly.families.conjectures.arithmetic import (
 )
 from sage_spinpoly.families.conjectures.cases import Case, Signs, outcomes
 from sage_spinpoly.families.conjectures.statement import NO_INDEX, Part, Span, Statement
-from sage_spinpoly.families.varying import Value, Varying, holds_variable, variable
+from sage_spinpoly.families.rational_functions import Value, Varying, holds_variable, variable
 
 #: The most words in an inequality once its sums and series are written out.
 MAX_WORDS = 1_000_000

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from sage_spinpoly.families.conjectures.arithmetic import Form
-from sage_spinpoly.families.varying import Value, variable
+from sage_spinpoly.families.rational_functions import Value, variable
 
 NO_INDEX = (
     "in a family, an index is linear in the sizes, and whole in each sector. "

@@ -8,11 +8,11 @@ from itertools import chain, groupby, repeat
 from typing import Any
 
 from sage_spinpoly.core.aliases import Document
+from sage_spinpoly.core.polytope.weights import Weights
 from sage_spinpoly.core.rationals import Rational
-from sage_spinpoly.core.representation.shape import Sector, label, width
+from sage_spinpoly.core.representation.sector import Sector, label, width
 from sage_spinpoly.core.result import Result, abridged
 from sage_spinpoly.families.scope import Scope
-from sage_spinpoly.relaxed.polytope.weights import Weights
 
 # With more numbers than this, the JSON of a counterexample has only the runs.
 _MOST_WRITTEN = 5_000_000

@@ -7,23 +7,23 @@ from itertools import groupby
 from typing import Any
 
 from sage_spinpoly.core.aliases import Number, Numbers
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.cases import Case
 from sage_spinpoly.families.conjectures.implication import TwoSided
+from sage_spinpoly.families.conjectures.in_a_family import Proof
+from sage_spinpoly.families.conjectures.in_one_irrep import trial_of
 from sage_spinpoly.families.conjectures.instances import (
     Inequality,
     instances,
     instances_of,
     statement_of,
 )
-from sage_spinpoly.families.conjectures.proof import Proof
 from sage_spinpoly.families.conjectures.statement import Statement
-from sage_spinpoly.families.conjectures.symmetric_trial import trial_of
 from sage_spinpoly.families.conjectures.verdict import Verdict
+from sage_spinpoly.families.rational_functions import Varying, factors
 from sage_spinpoly.families.scope import Scope
-from sage_spinpoly.families.varying import Varying, factors
-from sage_spinpoly.unrelaxed.system.description import UnrelaxedSystem
-from sage_spinpoly.unrelaxed.system.inequality import UnrelaxedConstraint
+from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
+from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 
 def _strengths(proofs: list[Proof], facets: bool) -> list[tuple[bool, bool]]:
@@ -96,7 +96,7 @@ def judge_for(
     """Return what decides each of these statements, as far as a ``require`` asks."""
     if scope.relaxed:
         return lambda statement, require: judge(statement, scope, require in (None, "facet"))
-    from sage_spinpoly.families.conjectures.exact_weights.ruling import decider_for, ruling
+    from sage_spinpoly.families.conjectures.unrelaxed.verdict import decider_for, ruling
 
     decider = decider_for(statements, scope, hints, system)
     return lambda statement, require: ruling(statement, decider, require)

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 
 from sage_spinpoly.core.aliases import Linear
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope.weights import symbolic_weights
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.excitations import excitation_of
 from sage_spinpoly.core.representation.order import hasse_diagram
 from sage_spinpoly.core.representation.particles import Spin
-from sage_spinpoly.core.representation.shape import Configuration, label
+from sage_spinpoly.core.representation.sector import Configuration, label
 from sage_spinpoly.families.conjectures.arithmetic import Form
 from sage_spinpoly.families.conjectures.completeness import verify_all
 from sage_spinpoly.families.conjectures.instances import parser_for
@@ -23,7 +24,6 @@ from sage_spinpoly.families.ranges import FamilyRange
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.families.stability import sector_with
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
-from sage_spinpoly.relaxed.polytope.weights import symbolic_weights
 
 SPINS = {"generic": None, "singlet": QQ(0)}
 

@@ -7,10 +7,11 @@ from itertools import pairwise
 from math import comb
 
 from sage_spinpoly.core.aliases import Polyhedron
+from sage_spinpoly.core.polytope.weights import majorizes, weights_label
 from sage_spinpoly.core.representation.multiplicity import multiplicity
 from sage_spinpoly.core.representation.order import configurations, hasse_diagram
 from sage_spinpoly.core.representation.particles import Spin, allowed_spins
-from sage_spinpoly.core.representation.shape import Configuration, label
+from sage_spinpoly.core.representation.sector import Configuration, label
 from sage_spinpoly.families.conjectures.completeness import verify_all
 from sage_spinpoly.families.conjectures.verify import verify
 from sage_spinpoly.families.family import constraint_family
@@ -29,7 +30,6 @@ from sage_spinpoly.relaxed.hulls import polyhedra
 from sage_spinpoly.relaxed.membership.inclusion import inclusion, minkowski_sectors
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
-from sage_spinpoly.relaxed.polytope.weights import majorizes, weights_label
 
 
 def _words(items: Iterable[object]) -> str:

@@ -10,8 +10,10 @@ from itertools import accumulate, groupby
 from sage_spinpoly.core.aliases import Document, Number
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.notation import counted
+from sage_spinpoly.core.polytope.weights import Weights, stops_of
 from sage_spinpoly.core.rationals import integer
-from sage_spinpoly.core.representation.shape import Sector, fermi_levels
+from sage_spinpoly.core.representation.sector import Sector, fermi_levels
 from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.core.result import Result, abridged
 from sage_spinpoly.relaxed.facets import by_irrep
@@ -23,11 +25,9 @@ from sage_spinpoly.relaxed.fan.cones import PplCone
 from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.fan.tree import Outcome, Ray, Tree, sparse
 from sage_spinpoly.relaxed.polytope.constraint import Constraint, tight_constraint
-from sage_spinpoly.relaxed.polytope.cutting import hull
+from sage_spinpoly.relaxed.polytope.cutting_planes import hull
 from sage_spinpoly.relaxed.polytope.layout import Layout, axis_normals, layout
-from sage_spinpoly.relaxed.polytope.notation import counted
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, problem_label
-from sage_spinpoly.relaxed.polytope.weights import Weights, stops_of
 
 #: The most moves in the tree of an audited result. A walk with more is far out of reach.
 MAX_AUDITED_MOVES = 120

@@ -8,17 +8,17 @@ from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
+from sage_spinpoly.core.packed_list import PackedList, grouped
+from sage_spinpoly.core.polytope.weights import stops_of
 from sage_spinpoly.core.representation.excitations import surroundings
 from sage_spinpoly.core.representation.order import top_of_order
-from sage_spinpoly.core.representation.shape import Sector
-from sage_spinpoly.core.stream_list import PackedList, grouped
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.facets.criterion import is_needed, is_single_point
 from sage_spinpoly.relaxed.fan import backends
 from sage_spinpoly.relaxed.fan.rays import Packed, Ray, Rays, unpack
 from sage_spinpoly.relaxed.polytope import packed_rows
 from sage_spinpoly.relaxed.polytope.constraint import SparseRow, row_order, tight_costs
 from sage_spinpoly.relaxed.polytope.layout import Layout, axis_normals
-from sage_spinpoly.relaxed.polytope.weights import stops_of
 
 T = TypeVar("T")
 

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from sage_spinpoly.core.errors import ComputationError
+from sage_spinpoly.core.polytope.affine_rows import AffineRow, built, order_rows
+from sage_spinpoly.core.polytope.linear_constraint import DenseConstraint, LinearConstraint
+from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational, coprime_integers
-from sage_spinpoly.core.representation.coupling import levels_by_coupling
-from sage_spinpoly.core.representation.shape import Sector, label
-from sage_spinpoly.relaxed.polytope.affine import AffineRow, built, order_rows
+from sage_spinpoly.core.representation.irrep_coupling import levels_by_coupling
+from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.relaxed.polytope.constraint import usual_form
-from sage_spinpoly.relaxed.polytope.cutting import hull
-from sage_spinpoly.relaxed.polytope.linear import DenseConstraint, LinearConstraint
+from sage_spinpoly.relaxed.polytope.cutting_planes import hull
 from sage_spinpoly.relaxed.polytope.lineups import vertex
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, SymmetricSystem
-from sage_spinpoly.relaxed.polytope.weights import Weights, weighted_sum
 
 
 def symmetric_constraints(

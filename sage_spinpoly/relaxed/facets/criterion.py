@@ -25,7 +25,7 @@ from itertools import groupby, pairwise
 from sage_spinpoly.core.rationals import ZZ
 from sage_spinpoly.core.representation.excitations import Excitation, surroundings
 from sage_spinpoly.core.representation.levels import best_states
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.fan.tree import Ray
 
 

@@ -8,7 +8,8 @@ from itertools import pairwise
 from typing import Any
 
 from sage_spinpoly.core.errors import InputError, notify
-from sage_spinpoly.core.representation.shape import Sector, label
+from sage_spinpoly.core.polytope.weights import Weights, stops_of
+from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.relaxed.facets.batch import facet_rows
 from sage_spinpoly.relaxed.facets.by_irrep import symmetric_constraints
@@ -19,12 +20,11 @@ from sage_spinpoly.relaxed.fan.cluster import connected
 from sage_spinpoly.relaxed.fan.rays import Rays
 from sage_spinpoly.relaxed.fan.run import run
 from sage_spinpoly.relaxed.fan.workers import RunOptions
-from sage_spinpoly.relaxed.polytope.cutting import hull
+from sage_spinpoly.relaxed.polytope.cutting_planes import hull
+from sage_spinpoly.relaxed.polytope.estimate import Estimate, careful_estimate, checked_seconds
 from sage_spinpoly.relaxed.polytope.layout import Layout, layout
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
-from sage_spinpoly.relaxed.polytope.reach import Estimate, careful_estimate, checked_seconds
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, Counts, problem_label
-from sage_spinpoly.relaxed.polytope.weights import Weights, stops_of
 
 
 def _walked_stops(stops: tuple[int, ...]) -> tuple[int, ...]:

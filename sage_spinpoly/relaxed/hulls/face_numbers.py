@@ -23,14 +23,14 @@ from math import comb
 
 from sage_spinpoly.core.aliases import Linear, Vector
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.affine_rows import built
+from sage_spinpoly.core.polytope.weights import stops_of
 from sage_spinpoly.core.rationals import ZZ
 from sage_spinpoly.relaxed.facets.criterion import is_single_point
 from sage_spinpoly.relaxed.facets.enumeration import constraints_of
 from sage_spinpoly.relaxed.hulls.orbits import orbit_size, walk_of
 from sage_spinpoly.relaxed.hulls.polyhedra import MAX_HULL_VERTICES, polyhedron
-from sage_spinpoly.relaxed.polytope.affine import built
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
-from sage_spinpoly.relaxed.polytope.weights import stops_of
 
 #: The most orbitals for an f-vector.
 MAX_FACE_ORBITALS = 100

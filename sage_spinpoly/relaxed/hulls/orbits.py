@@ -9,8 +9,8 @@ from math import comb, prod
 
 from sage_spinpoly.core.aliases import Linear, Vector
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.representation.shape import Blocks
-from sage_spinpoly.relaxed.polytope.affine import AffineRow
+from sage_spinpoly.core.polytope.affine_rows import AffineRow
+from sage_spinpoly.core.representation.sector import Blocks
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from sage_spinpoly.core.aliases import Polyhedron
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.affine_rows import built
+from sage_spinpoly.core.polytope.linear_system import MAX_SORTED_ORBITALS
 from sage_spinpoly.relaxed.facets.enumeration import constraints_of
 from sage_spinpoly.relaxed.hulls.orbits import orbit_size, permuted, vertices, walk_of
-from sage_spinpoly.relaxed.polytope.affine import built
-from sage_spinpoly.relaxed.polytope.linear_system import MAX_SORTED_ORBITALS
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
 
 #: The most vertices of a whole Sage polyhedron, which computes both of its descriptions.

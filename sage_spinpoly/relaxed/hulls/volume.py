@@ -7,9 +7,9 @@ from math import factorial, prod
 
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.optional import require
+from sage_spinpoly.core.polytope.affine_rows import AffineRow, from_rows
+from sage_spinpoly.core.polytope.linear_system import MAX_SORTED_CONSTRAINTS
 from sage_spinpoly.core.rationals import QQ, Rational
-from sage_spinpoly.relaxed.polytope.affine import AffineRow, from_rows
-from sage_spinpoly.relaxed.polytope.linear_system import MAX_SORTED_CONSTRAINTS
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
 
 #: The most orbitals for a volume.

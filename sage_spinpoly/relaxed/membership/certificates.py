@@ -14,16 +14,16 @@ from itertools import islice
 from typing import TypeAlias
 
 from sage_spinpoly.core.aliases import Document, Vector
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.weights import Weights, majorizes, weighted_sum
 from sage_spinpoly.core.rationals import Rational
-from sage_spinpoly.core.representation.coupling import levels_by_coupling
+from sage_spinpoly.core.representation.irrep_coupling import levels_by_coupling
+from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.kostka import kostka
-from sage_spinpoly.core.representation.shape import Configuration, Sector, sorted_in_blocks
-from sage_spinpoly.core.representation.symmetric import Symmetric
+from sage_spinpoly.core.representation.sector import Configuration, Sector, sorted_in_blocks
 from sage_spinpoly.core.result import Formula, Result
-from sage_spinpoly.relaxed.polytope import notation
 from sage_spinpoly.relaxed.polytope.lineups import Lineup, SparseLineup, dense_lineup, vertex
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
-from sage_spinpoly.relaxed.polytope.weights import Weights, majorizes, weighted_sum
 
 #: How far each occupation may be off: one number for all, or one for each.
 Widths: TypeAlias = "Rational | Sequence[Rational]"

@@ -10,25 +10,25 @@ import numpy as np
 from sage_spinpoly.core.aliases import Number, Numbers, PointLike, Rows
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.measurement import Occupations
+from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+from sage_spinpoly.core.polytope.point_input import Point, is_row, point_in, read_point
+from sage_spinpoly.core.polytope.weights import ensemble_weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational, integer, number_list, rational
 from sage_spinpoly.core.representation.particles import Spin, allowed_spins
-from sage_spinpoly.core.representation.shape import Sector, sorted_in_blocks
+from sage_spinpoly.core.representation.sector import Sector, sorted_in_blocks
 from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.relaxed.facets.enumeration import constraints_of
 from sage_spinpoly.relaxed.facets.minkowski import sum_estimate
 from sage_spinpoly.relaxed.fan import backends
 from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
-from sage_spinpoly.relaxed.membership.closeness import Slack, slacks_at
 from sage_spinpoly.relaxed.membership.decision import bounds, decide
 from sage_spinpoly.relaxed.membership.distance import Gauge, Mixture, Separation
 from sage_spinpoly.relaxed.membership.error_bars import ErrorBars, decide_with_bars
 from sage_spinpoly.relaxed.membership.report import Membership
+from sage_spinpoly.relaxed.membership.slacks import Slack, slacks_at
 from sage_spinpoly.relaxed.polytope.constraint import constraint_for
-from sage_spinpoly.relaxed.polytope.cutting import is_quick
-from sage_spinpoly.relaxed.polytope.linear import LinearConstraint
-from sage_spinpoly.relaxed.polytope.points import Point, is_row, point_in, read_point
+from sage_spinpoly.relaxed.polytope.cutting_planes import is_quick
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
-from sage_spinpoly.relaxed.polytope.weights import ensemble_weights, weighted_sum
 
 
 def facets_are_cheap(polytope: Polytope) -> bool:

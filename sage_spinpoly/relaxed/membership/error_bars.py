@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 
 from sage_spinpoly.core.aliases import Number
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope.point_input import Point, checked_sigmas
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.relaxed.membership.certificates import largest_change
 from sage_spinpoly.relaxed.membership.decision import bounds, decide
 from sage_spinpoly.relaxed.membership.distance import Gauge, Mixture, Separation
 from sage_spinpoly.relaxed.polytope.body import ConvexBody
-from sage_spinpoly.relaxed.polytope.points import Point, checked_sigmas
 
 # The least error bar. With none at all, z could be infinite.
 _LEAST = QQ((1, 10**12))

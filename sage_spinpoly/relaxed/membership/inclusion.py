@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 from sage_spinpoly.core.aliases import Document, Vector
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+from sage_spinpoly.core.polytope.weights import majorizes
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.particles import Spin
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.relaxed.membership.check import facets_are_cheap
 from sage_spinpoly.relaxed.polytope.constraint import Constraint, tight_constraint
-from sage_spinpoly.relaxed.polytope.linear import LinearConstraint
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
-from sage_spinpoly.relaxed.polytope.weights import majorizes
 
 
 @dataclass(frozen=True, repr=False)

@@ -13,10 +13,10 @@ from sage_spinpoly.core.aliases import Array, Number
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.measurement import Occupations
 from sage_spinpoly.core.optional import require
-from sage_spinpoly.core.representation.shape import Blocks, sorted_in_blocks
-from sage_spinpoly.relaxed.polytope.linear import LinearConstraint
-from sage_spinpoly.relaxed.polytope.linear_system import LinearSystem
-from sage_spinpoly.relaxed.polytope.points import DECIMAL_TOLERANCE, checked_tolerance
+from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+from sage_spinpoly.core.polytope.linear_system import LinearSystem
+from sage_spinpoly.core.polytope.point_input import DECIMAL_TOLERANCE, checked_tolerance
+from sage_spinpoly.core.representation.sector import Blocks, sorted_in_blocks
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
 
 # Points are tested in blocks with about this many products, which stay in the cache.

@@ -12,16 +12,16 @@ import numpy as np
 
 from sage_spinpoly.core.aliases import Document, Number, Numbers, Vector
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope.point_input import Point
+from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.levels import drops
-from sage_spinpoly.core.representation.shape import per_orbital
+from sage_spinpoly.core.representation.sector import per_orbital
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.relaxed.membership.projection import isotonic_starts
 from sage_spinpoly.relaxed.polytope.body import ConvexBody
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk, SparseLineup
-from sage_spinpoly.relaxed.polytope.points import Point
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
-from sage_spinpoly.relaxed.polytope.weights import weighted_sum
 
 #: The most generating vertices that are searched for the nearest.
 MAX_SEARCHED = 200_000

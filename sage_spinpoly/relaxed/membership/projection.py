@@ -15,11 +15,11 @@ from collections.abc import Container
 import numpy as np
 
 from sage_spinpoly.core.aliases import Array, Vector
+from sage_spinpoly.core.polytope.point_input import Point
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.levels import drops
 from sage_spinpoly.relaxed.polytope.body import ConvexBody
 from sage_spinpoly.relaxed.polytope.constraint import primitive
-from sage_spinpoly.relaxed.polytope.points import Point
 
 
 def isotonic_starts(z: Array, walls: Container[int] = ()) -> Array:

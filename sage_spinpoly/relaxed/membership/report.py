@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sage_spinpoly.core.aliases import Document
+from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.result import abridged
-from sage_spinpoly.relaxed.membership import closeness
+from sage_spinpoly.relaxed.membership import slacks
 from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
-from sage_spinpoly.relaxed.membership.closeness import NearVertex, Slack
-from sage_spinpoly.relaxed.membership.findings import CheckReport, short
-from sage_spinpoly.relaxed.membership.findings import occupation_list as occupation_list
-from sage_spinpoly.relaxed.membership.findings import paragraph as paragraph
-from sage_spinpoly.relaxed.polytope.linear import LinearConstraint
+from sage_spinpoly.relaxed.membership.check_report import CheckReport, short
+from sage_spinpoly.relaxed.membership.check_report import occupation_list as occupation_list
+from sage_spinpoly.relaxed.membership.check_report import paragraph as paragraph
+from sage_spinpoly.relaxed.membership.slacks import NearVertex, Slack
 from sage_spinpoly.relaxed.polytope.lineups import SparseLineup
-from sage_spinpoly.relaxed.polytope.notation import counted
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
 
 
@@ -108,8 +108,8 @@ class Membership(CheckReport):
             subject, s = ranked
             mark = "holds" if s.constraint.equation else "pinned"
             mark = mark if s.pinned else "VIOLATED" if s.slack < 0 else ""
-            mark = "aside" if subject == closeness.FROZEN else mark
-            kind = closeness.set_by(s.constraint)
+            mark = "aside" if subject == slacks.FROZEN else mark
+            kind = slacks.set_by(s.constraint)
             return f"  {short(s.slack):>10}  {mark:8}  {kind:{size}}  {s.constraint}"
 
         ordered = self.ranked_slacks()
@@ -138,7 +138,7 @@ class Membership(CheckReport):
         record = super()._record(constraint)
         if self.polytope.sector.symmetry is None:
             return record
-        return {**record, "equation": constraint.equation, "set_by": closeness.set_by(constraint)}
+        return {**record, "equation": constraint.equation, "set_by": slacks.set_by(constraint)}
 
     def to_dict(self) -> Document:
         """Return the content of the JSON document."""

@@ -18,10 +18,12 @@ from itertools import accumulate, pairwise
 
 from sage_spinpoly.core.aliases import Linear, Vector
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.point import Point
+from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational, coprime_integers
+from sage_spinpoly.core.representation.irrep_sector import best_configurations
 from sage_spinpoly.core.representation.levels import MAX_STATES, active_moves, best_states, drops
-from sage_spinpoly.core.representation.shape import Blocks, Sector
-from sage_spinpoly.core.representation.symmetric import best_configurations
+from sage_spinpoly.core.representation.sector import Blocks, Sector
 from sage_spinpoly.relaxed.polytope.lineups import (
     Lineup,
     SparseLineup,
@@ -29,8 +31,6 @@ from sage_spinpoly.relaxed.polytope.lineups import (
     vertex,
     weighted_moves,
 )
-from sage_spinpoly.relaxed.polytope.measured import Point
-from sage_spinpoly.relaxed.polytope.weights import Weights, weighted_sum
 
 
 class ConvexBody:

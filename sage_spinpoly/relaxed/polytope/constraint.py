@@ -8,15 +8,19 @@ from itertools import accumulate
 from operator import sub
 
 from sage_spinpoly.core.aliases import Linear
-from sage_spinpoly.core.rationals import Rational, coprime_integers
-from sage_spinpoly.core.representation.levels import best_states, drops
-from sage_spinpoly.core.representation.shape import Sector, sorted_in_blocks
-from sage_spinpoly.relaxed.fan.tree import Ray
-from sage_spinpoly.relaxed.polytope import notation
-from sage_spinpoly.relaxed.polytope.linear import DenseConstraint, LinearConstraint, sparsest
-from sage_spinpoly.relaxed.polytope.weights import (
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.linear_constraint import (
+    DenseConstraint,
+    LinearConstraint,
+    sparsest,
+)
+from sage_spinpoly.core.polytope.weights import (
     Weights,
 )
+from sage_spinpoly.core.rationals import Rational, coprime_integers
+from sage_spinpoly.core.representation.levels import best_states, drops
+from sage_spinpoly.core.representation.sector import Sector, sorted_in_blocks
+from sage_spinpoly.relaxed.fan.tree import Ray
 
 #: A normal as ``eta`` over the moves, and how far each of its levels lies below the top value.
 SparseRow = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...]]

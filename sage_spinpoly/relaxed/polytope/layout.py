@@ -9,7 +9,7 @@ from sage_spinpoly.core.limits import no_limits
 from sage_spinpoly.core.representation.excitations import surroundings
 from sage_spinpoly.core.representation.order import top_of_order
 from sage_spinpoly.core.representation.particles import Young
-from sage_spinpoly.core.representation.shape import Sector, fermi_levels
+from sage_spinpoly.core.representation.sector import Sector, fermi_levels
 from sage_spinpoly.relaxed.fan.tree import Permutation, Ray, Tree
 
 

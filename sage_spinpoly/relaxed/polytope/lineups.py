@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 
 from sage_spinpoly.core.aliases import Linear, Vector
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.weights import Weights, stops_of, symbolic_weights, weighted_sum
 from sage_spinpoly.core.representation.excitations import Excitation, configuration
 from sage_spinpoly.core.representation.levels import best_states
-from sage_spinpoly.core.representation.shape import Configuration, Sector
+from sage_spinpoly.core.representation.sector import Configuration, Sector
 from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.relaxed.fan.backends import Walker, usable_backend
-from sage_spinpoly.relaxed.polytope.cutting import hull
+from sage_spinpoly.relaxed.polytope.cutting_planes import hull
+from sage_spinpoly.relaxed.polytope.estimate import quick_size
 from sage_spinpoly.relaxed.polytope.layout import Layout, layout
-from sage_spinpoly.relaxed.polytope.reach import quick_size
 from sage_spinpoly.relaxed.polytope.refinement import Refinement
-from sage_spinpoly.relaxed.polytope.weights import Weights, stops_of, symbolic_weights, weighted_sum
 
 #: The most lineups or generating vertices that are put into one list.
 MAX_LISTED = 1_000_000

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain, islice
 
-from sage_spinpoly.core.stream_list import PackedList, grouped
+from sage_spinpoly.core.packed_list import PackedList, grouped
 from sage_spinpoly.relaxed.polytope.constraint import SparseRow, row_order
 
 #: Up to so many rows are held as a tuple.

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from sage_spinpoly.core.aliases import Document, Number, Numbers, PointLike, Polyhedron, Vector
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.rationals import Rational, rational, rounding
-from sage_spinpoly.core.representation.shape import Sector, checked_rank
-from sage_spinpoly.core.result import Whole
-from sage_spinpoly.relaxed.polytope.body import EnsembleBody, body_of
-from sage_spinpoly.relaxed.polytope.linear_system import LinearSystem
-from sage_spinpoly.relaxed.polytope.parts import Part, parts_of, summed
-from sage_spinpoly.relaxed.polytope.system import problem_keys, problem_label
-from sage_spinpoly.relaxed.polytope.weights import (
+from sage_spinpoly.core.polytope.linear_system import LinearSystem
+from sage_spinpoly.core.polytope.sector_and_weights import Part, parts_of, summed
+from sage_spinpoly.core.polytope.weights import (
     Weights,
     ensemble_weights,
     weights_list,
 )
+from sage_spinpoly.core.rationals import Rational, rational, rounding
+from sage_spinpoly.core.representation.sector import Sector, checked_rank
+from sage_spinpoly.core.result import Whole
+from sage_spinpoly.relaxed.polytope.body import EnsembleBody, body_of
+from sage_spinpoly.relaxed.polytope.system import problem_keys, problem_label
 
 P = TypeVar("P", bound="Polytope")
 

@@ -10,15 +10,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import prod
 
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.polytope.sector_and_weights import parts_of
+from sage_spinpoly.core.polytope.weights import Weights, stops_of
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.fan import walk
 from sage_spinpoly.relaxed.fan.backends import Walker, usable_backend
 from sage_spinpoly.relaxed.fan.cones import NormalizCone, PplCone
 from sage_spinpoly.relaxed.fan.tree import Tree
+from sage_spinpoly.relaxed.polytope.estimate import quick_size
 from sage_spinpoly.relaxed.polytope.layout import layout
-from sage_spinpoly.relaxed.polytope.parts import parts_of
-from sage_spinpoly.relaxed.polytope.reach import quick_size
-from sage_spinpoly.relaxed.polytope.weights import Weights, stops_of
 
 
 class _PartCone:

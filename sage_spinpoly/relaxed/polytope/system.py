@@ -11,21 +11,21 @@ from typing import Any
 
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.json_stream import is_list
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.linear_constraint import DenseConstraint
+from sage_spinpoly.core.polytope.linear_system import LinearSystem, stored_integers
+from sage_spinpoly.core.polytope.sector_and_weights import parts_of, stored_problem
+from sage_spinpoly.core.polytope.sector_and_weights import problem_keys as problem_keys
+from sage_spinpoly.core.polytope.sector_and_weights import problem_label as problem_label
+from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
 from sage_spinpoly.core.representation.levels import drops
-from sage_spinpoly.core.representation.shape import Sector, checked_rank, sorted_in_blocks
+from sage_spinpoly.core.representation.sector import Sector, checked_rank, sorted_in_blocks
 from sage_spinpoly.core.result import Encoded, Result, json_lines
-from sage_spinpoly.core.stream import is_list
-from sage_spinpoly.relaxed.polytope import notation
 from sage_spinpoly.relaxed.polytope.constraint import Constraint, SparseRow
 from sage_spinpoly.relaxed.polytope.constraint import row_order as row_order
-from sage_spinpoly.relaxed.polytope.linear import DenseConstraint
-from sage_spinpoly.relaxed.polytope.linear_system import LinearSystem, stored_integers
 from sage_spinpoly.relaxed.polytope.packed_rows import sorted_rows
-from sage_spinpoly.relaxed.polytope.parts import parts_of, stored_problem
-from sage_spinpoly.relaxed.polytope.parts import problem_keys as problem_keys
-from sage_spinpoly.relaxed.polytope.parts import problem_label as problem_label
-from sage_spinpoly.relaxed.polytope.streamed import RowWriter
-from sage_spinpoly.relaxed.polytope.weights import Weights, weighted_sum
+from sage_spinpoly.relaxed.polytope.row_writer import RowWriter
 
 
 @dataclass(frozen=True, repr=False)

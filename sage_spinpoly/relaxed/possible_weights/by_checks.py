@@ -16,14 +16,14 @@ from itertools import accumulate
 
 from sage_spinpoly.core.aliases import Document, Numbers, Polyhedron
 from sage_spinpoly.core.limits import check_limit, limits_lifted
+from sage_spinpoly.core.polytope.point_input import Point
+from sage_spinpoly.core.polytope.weights import majorizes, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational
-from sage_spinpoly.core.representation.shape import sorted_in_blocks
+from sage_spinpoly.core.representation.sector import sorted_in_blocks
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.relaxed.membership.check import check_point
 from sage_spinpoly.relaxed.membership.report import Membership
-from sage_spinpoly.relaxed.polytope.points import Point
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
-from sage_spinpoly.relaxed.polytope.weights import majorizes, weighted_sum
 from sage_spinpoly.relaxed.possible_weights.region import weight_polyhedron
 from sage_spinpoly.relaxed.possible_weights.weight_cuts import least_value, top_levels
 

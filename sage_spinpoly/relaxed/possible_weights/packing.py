@@ -29,7 +29,7 @@ import numpy as np
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.linear_programs import exact_optimum, exact_prices
 from sage_spinpoly.core.rationals import QQ, Rational, common_denominator
-from sage_spinpoly.core.representation.shape import top_sum
+from sage_spinpoly.core.representation.sector import top_sum
 from sage_spinpoly.relaxed.possible_weights.pool import Pool, cost
 
 # Floating-point values this close count as equal.

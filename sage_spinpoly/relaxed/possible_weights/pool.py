@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from sage_spinpoly.core.limits import check_limit, format_count
 from sage_spinpoly.core.representation.excitations import Excitation, surroundings
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 
 #: The most configurations that the search for the least w1 holds.
 MAX_CONFIGURATIONS = 20_000

@@ -8,10 +8,10 @@ from itertools import accumulate
 
 from sage_spinpoly.core.aliases import Document, Polyhedron
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope import notation
 from sage_spinpoly.core.rationals import QQ, Rational
-from sage_spinpoly.core.representation.shape import Sector, top_sum
+from sage_spinpoly.core.representation.sector import Sector, top_sum
 from sage_spinpoly.relaxed.facets.enumeration import constraints
-from sage_spinpoly.relaxed.polytope import notation
 
 #: The most weights of a region.
 MAX_REGION_WEIGHTS = 100

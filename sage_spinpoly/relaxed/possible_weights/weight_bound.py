@@ -12,14 +12,14 @@ from dataclasses import dataclass
 from operator import mul
 
 from sage_spinpoly.core.aliases import Document
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.weights import majorizes
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.excitations import Excitation, configuration
 from sage_spinpoly.core.representation.kostka import kostka, occurs
 from sage_spinpoly.core.representation.levels import drops
-from sage_spinpoly.core.representation.shape import Configuration, Sector
+from sage_spinpoly.core.representation.sector import Configuration, Sector
 from sage_spinpoly.core.result import Result
-from sage_spinpoly.relaxed.polytope import notation
-from sage_spinpoly.relaxed.polytope.weights import majorizes
 
 
 @dataclass(frozen=True, repr=False)

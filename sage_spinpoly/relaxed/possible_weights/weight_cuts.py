@@ -10,12 +10,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.membership.certificates import each_width
-from sage_spinpoly.relaxed.membership.findings import CheckReport
+from sage_spinpoly.relaxed.membership.check_report import CheckReport
 from sage_spinpoly.relaxed.polytope.body import body_of
-from sage_spinpoly.relaxed.polytope.weights import weighted_sum
 
 
 def top_levels(sector: Sector, a: Sequence[int], r: int) -> list[Rational]:

@@ -16,12 +16,12 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
 from sage_spinpoly.core.rationals import Rational, common_denominator
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.states.operators import generators
-from sage_spinpoly.core.states.witness import Found
-from sage_spinpoly.relaxed.polytope.weights import Weights, weighted_sum
-from sage_spinpoly.unrelaxed.system.inequality import UnrelaxedConstraint, certified
+from sage_spinpoly.core.states.state_search import Found
+from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint, certified
 
 # The largest denominator of a coefficient, as a part of the largest one.
 _DENOMINATOR = 200

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sage_spinpoly.core.linear_programs import exact_optimum, exact_prices
+from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational
-from sage_spinpoly.relaxed.polytope.weights import weighted_sum
-from sage_spinpoly.unrelaxed.system.inequality import UnrelaxedConstraint
+from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 
 #: A positive multiple of an inequality.
 Multiple = tuple[Rational, UnrelaxedConstraint]

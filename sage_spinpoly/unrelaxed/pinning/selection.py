@@ -17,16 +17,16 @@ import numpy as np
 from sage_spinpoly.core.aliases import Array, Document, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+from sage_spinpoly.core.polytope.notation import counted
+from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.representation.excitations import Excitation, configuration, surroundings
-from sage_spinpoly.core.representation.shape import Configuration, Sector, label, width
-from sage_spinpoly.core.representation.symmetric import Symmetric
+from sage_spinpoly.core.representation.irrep_sector import Symmetric
+from sage_spinpoly.core.representation.sector import Configuration, Sector, label, width
 from sage_spinpoly.core.result import Report, abridged
 from sage_spinpoly.core.states.pyscf_roots import PyscfObject
-from sage_spinpoly.relaxed.polytope.linear import LinearConstraint
-from sage_spinpoly.relaxed.polytope.notation import counted
-from sage_spinpoly.relaxed.polytope.weights import weighted_sum
-from sage_spinpoly.unrelaxed.membership.active import ActiveConstraint
-from sage_spinpoly.unrelaxed.system.inequality import UnrelaxedConstraint
+from sage_spinpoly.unrelaxed.membership.active_space import ActiveConstraint
+from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 
 #: The most configurations of a selection rule.
 MAX_SELECTED = 20_000

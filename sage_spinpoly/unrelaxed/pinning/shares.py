@@ -9,17 +9,17 @@ import numpy as np
 
 from sage_spinpoly.core.aliases import Array, Numbers
 from sage_spinpoly.core.errors import InputError, notify
-from sage_spinpoly.core.representation.shape import width
-from sage_spinpoly.core.states.ci_vectors import pyscf_ensemble
-from sage_spinpoly.core.states.natural import NaturalEnsemble, natural_ensemble
-from sage_spinpoly.core.states.pyscf_roots import PyscfObject, read_roots, root_weights
-from sage_spinpoly.relaxed.polytope.linear import LinearConstraint
-from sage_spinpoly.relaxed.polytope.weights import (
+from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+from sage_spinpoly.core.polytope.weights import (
     Weights,
     ensemble_weights,
     weights_in_order,
     weights_label,
 )
+from sage_spinpoly.core.representation.sector import width
+from sage_spinpoly.core.states.ci_vectors import pyscf_ensemble
+from sage_spinpoly.core.states.natural_ensemble import NaturalEnsemble, natural_ensemble
+from sage_spinpoly.core.states.pyscf_roots import PyscfObject, read_roots, root_weights
 
 # A slack below this counts as small, and two occupations within so many slacks as nearly equal.
 _SMALL, _NEAR = 0.01, 10

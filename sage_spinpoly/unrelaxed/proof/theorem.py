@@ -9,7 +9,9 @@ from pathlib import Path
 from sage_spinpoly.core.aliases import Document, FilePath
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import write_atomically
+from sage_spinpoly.core.json_stream import is_list
 from sage_spinpoly.core.limits import limits_lifted, refusal
+from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.result import (
     FORMAT_VERSION,
@@ -19,12 +21,10 @@ from sage_spinpoly.core.result import (
     json_lines,
     read_document,
 )
-from sage_spinpoly.core.stream import is_list
 from sage_spinpoly.relaxed.fan.workers import RunOptions
-from sage_spinpoly.relaxed.polytope.notation import counted
 from sage_spinpoly.relaxed.polytope.system import problem_label
 from sage_spinpoly.unrelaxed.proof import checker
-from sage_spinpoly.unrelaxed.proof.corners import (
+from sage_spinpoly.unrelaxed.proof.vertices import (
     Corner,
     corner_keys,
     corners_of,
@@ -34,7 +34,7 @@ from sage_spinpoly.unrelaxed.proof.corners import (
 )
 from sage_spinpoly.unrelaxed.proof.witnesses import ExactWitness, point_of, problem_of
 from sage_spinpoly.unrelaxed.system.cone import cut_out
-from sage_spinpoly.unrelaxed.system.description import UnrelaxedSystem
+from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 
 @dataclass(frozen=True, repr=False)

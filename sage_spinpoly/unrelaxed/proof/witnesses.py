@@ -9,13 +9,13 @@ from fractions import Fraction
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit, limits_lifted
+from sage_spinpoly.core.polytope.notation import counted
+from sage_spinpoly.core.polytope.weights import weights_in_order
 from sage_spinpoly.core.rationals import QQ, Rational, integer
-from sage_spinpoly.core.representation.shape import Sector, checked_rank, label, per_orbital, width
-from sage_spinpoly.core.representation.symmetric import refuse_symmetry
+from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
+from sage_spinpoly.core.representation.sector import Sector, checked_rank, label, per_orbital, width
 from sage_spinpoly.core.result import Result
-from sage_spinpoly.relaxed.polytope.notation import counted
-from sage_spinpoly.relaxed.polytope.weights import weights_in_order
-from sage_spinpoly.unrelaxed.proof import checker, descent
+from sage_spinpoly.unrelaxed.proof import checker, witness_search
 from sage_spinpoly.unrelaxed.proof.checker import Point, Problem, State
 from sage_spinpoly.unrelaxed.proof.determinants import determinant_count
 from sage_spinpoly.unrelaxed.search.solver import one_sector
@@ -51,7 +51,7 @@ def point_of(occupations: Sequence[Rational], weights: Sequence[Rational]) -> Po
 
 def check_size(problem: Problem, point: Point) -> None:
     """Refuse a search that would not fit into memory."""
-    if not descent.has_closed_shells(problem, point):
+    if not witness_search.has_closed_shells(problem, point):
         check_limit(
             determinant_count(problem, point),
             MAX_DETERMINANTS,
@@ -150,5 +150,5 @@ def exact_witness(
     if sum(x) != sector.N:
         return None
     check_size(problem, point := point_of(x, w))
-    state = descent.find(problem, point, (), seed)
+    state = witness_search.find(problem, point, (), seed)
     return None if state is None else ExactWitness.at(sector, point, state)

@@ -12,10 +12,11 @@ from typing import Any
 from sage_spinpoly.core.aliases import Number
 from sage_spinpoly.core.errors import ComputationError, InputError, notify
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.weights import Weights, stops_of
 from sage_spinpoly.core.rationals import QQ, integer
-from sage_spinpoly.core.representation.shape import Sector, label
+from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
+from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.representation.sums import SectorSum
-from sage_spinpoly.core.representation.symmetric import refuse_symmetry
 from sage_spinpoly.relaxed.facets import enumeration as relaxed
 from sage_spinpoly.relaxed.fan import BACKENDS
 from sage_spinpoly.relaxed.fan.checkpoint import Checkpoint
@@ -23,20 +24,19 @@ from sage_spinpoly.relaxed.fan.cluster import connected
 from sage_spinpoly.relaxed.fan.run import shared_out
 from sage_spinpoly.relaxed.fan.workers import RunOptions, finished_tasks
 from sage_spinpoly.relaxed.polytope.system import problem_label
-from sage_spinpoly.relaxed.polytope.weights import Weights, stops_of
 from sage_spinpoly.unrelaxed.search import searcher
-from sage_spinpoly.unrelaxed.search.cost import (
+from sage_spinpoly.unrelaxed.search.estimate import (
     UnrelaxedEstimate,
     checked_seconds,
     needs_search,
     predicted,
 )
+from sage_spinpoly.unrelaxed.search.order_top import top_of
 from sage_spinpoly.unrelaxed.search.tasks import Found, numbered_tasks
-from sage_spinpoly.unrelaxed.search.top import top_of
 from sage_spinpoly.unrelaxed.system.certificate import Certificate, certificate, highest_level
 from sage_spinpoly.unrelaxed.system.cone import Minimal, Sides, Space, minimal
-from sage_spinpoly.unrelaxed.system.description import UnrelaxedSystem
-from sage_spinpoly.unrelaxed.system.inequality import UnrelaxedConstraint
+from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
+from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 #: The most orbitals of a sector with one state, each of which gets an equation.
 MAX_EQUATIONS = 200

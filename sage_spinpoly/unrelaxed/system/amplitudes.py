@@ -16,7 +16,7 @@ from itertools import accumulate, pairwise
 from operator import mul
 
 from sage_spinpoly.core.representation.kostka import kostka
-from sage_spinpoly.core.representation.shape import Configuration, Sector
+from sage_spinpoly.core.representation.sector import Configuration, Sector
 from sage_spinpoly.unrelaxed.system.modular import PRIME
 
 #: The distinct columns, each as a bit for each of its orbitals, with their counts.

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.representation.excitations import Excitation, configuration, surroundings
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.unrelaxed.system.amplitudes import random_states
 from sage_spinpoly.unrelaxed.system.modular import PRIME, pivots
 

@@ -13,11 +13,11 @@ from operator import mul, neg
 from typing import Any, NamedTuple
 
 from sage_spinpoly.core.aliases import Array
+from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, coprime_integers, echelon_rows
-from sage_spinpoly.core.representation.shape import Sector
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.cones.incidence import Form, facets_among, scaled
 from sage_spinpoly.relaxed.cones.incremental import IncrementalCone, PPLCone
-from sage_spinpoly.relaxed.polytope.weights import Weights, weighted_sum
 
 __all__ = ["Cone", "Form", "Minimal", "Sides", "Space", "cut_out", "facets_among", "minimal"]
 

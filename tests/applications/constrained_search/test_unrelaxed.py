@@ -11,7 +11,7 @@ from sage_spinpoly.applications import (
     relaxed_functional,
     unrelaxed_functional,
 )
-from sage_spinpoly.applications.constrained_search import exact_spectrum
+from sage_spinpoly.applications.constrained_search import unrelaxed
 
 DIMER = Hamiltonian.hubbard(2, N=2, S=0, U=1)
 
@@ -74,7 +74,7 @@ def test_inside_the_polytope_but_of_no_pure_state(generic):
 def test_inside_the_domain_the_value_is_finite_even_if_no_search_converges(generic, monkeypatch):
     H, w = generic(3, 0.5, 3), [0.7, 0.3]
     gamma = exact_ensemble(H, w).one_rdm
-    monkeypatch.setattr(exact_spectrum, "_local_search", lambda search, random: None)
+    monkeypatch.setattr(unrelaxed, "_local_search", lambda search, random: None)
     F = unrelaxed_functional(H, gamma, w)
     assert F.lower_bound < F.value < math.inf
     assert F.residual < 1e-8

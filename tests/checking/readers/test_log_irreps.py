@@ -9,8 +9,8 @@ import pytest
 
 from sage_spinpoly import InputError, check_file
 from sage_spinpoly.checking.readers.formats import last_calculation
-from sage_spinpoly.checking.readers.logs.listing import Listing, labelled
-from sage_spinpoly.checking.readers.logs.numbering import MOLPRO_ORDER, group_of
+from sage_spinpoly.checking.readers.logs.irrep_names import MOLPRO_ORDER, group_of
+from sage_spinpoly.checking.readers.logs.occupation_lists import Listing, labelled
 
 DATA = Path(__file__).parents[2] / "data" / "logs"
 MOLCAS, MOLPRO, ORCA, PSI4 = (

@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 from sage_spinpoly import InputError, read_occupations
 from sage_spinpoly.checking.readers.formats import last_calculation, read_calculations
 from sage_spinpoly.checking.readers.logs import scanner
-from sage_spinpoly.checking.readers.logs.rounded import shares_of
+from sage_spinpoly.checking.readers.logs.rounded_weights import shares_of
 from sage_spinpoly.checking.readers.reading import DIAGONAL
-from sage_spinpoly.core import text as _text
+from sage_spinpoly.core import text_encoding as _text
 
 LOGS = {path.stem: path.read_text() for path in (Path(__file__).parents[2] / "data/logs").iterdir()}
 MOLCAS, MOLPRO, ORCA, PSI4 = (LOGS[name] for name in ("molcas", "molpro", "orca", "psi4"))

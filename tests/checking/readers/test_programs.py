@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from sage_spinpoly import InputError, LimitError, MissingDependencyError
-from sage_spinpoly.checking.readers import orbitals
+from sage_spinpoly.checking.readers import spin_orbitals
 from sage_spinpoly.checking.readers.formats import read_occupations
 
 gto = pytest.importorskip("pyscf.gto")
@@ -71,7 +71,7 @@ def test_only_incomplete_sets_need_iodata(read, written, expected, monkeypatch):
     assert read(written("molden")) == expected
     with pytest.raises(MissingDependencyError, match="iodata"):
         read(written("molden", occupied=True))
-    monkeypatch.setattr(orbitals, "MAX_PRIMITIVES", 10)
+    monkeypatch.setattr(spin_orbitals, "MAX_PRIMITIVES", 10)
     with pytest.raises(LimitError, match="26 primitive"):
         read(written("molden", occupied=True))
 

@@ -120,7 +120,7 @@ def test_the_series_of_pauli_needs_a_proof_too():
 
 def test_what_has_no_proof_is_not_complete(monkeypatch):
     """One line serves the even K, and one the odd. No finite set of cases tells them apart."""
-    monkeypatch.setattr("sage_spinpoly.families.conjectures.proof.MAX_CASES", 60)
+    monkeypatch.setattr("sage_spinpoly.families.conjectures.in_a_family.MAX_CASES", 60)
     lines = [f"{FACET} + K - ({k}) for i in 0..K if {k} <= K" for k in ("2*i", "2*i + 1")]
     with pytest.raises(LimitError, match=r"Undecided.*lacks sum\(1\.\.K\)"):
         verify_all(PAULI + lines, 2, S=0)

@@ -202,7 +202,7 @@ def test_refusals():
 
 def test_what_cannot_be_decided_is_refused(monkeypatch):
     """The two sides come arbitrarily close, along a ray of irrational slope."""
-    monkeypatch.setattr("sage_spinpoly.families.conjectures.proof.MAX_CASES", 60)
+    monkeypatch.setattr("sage_spinpoly.families.conjectures.in_a_family.MAX_CASES", 60)
     with pytest.raises(LimitError, match=r"Undecided.*Give N and d"):
         verify("l[1] <= N - 1 + (N^2 - 2*d^2)^2", 1, particles="bosons")
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from sage_spinpoly import ConstraintSystem, InputError, LimitError, SpinSector, no_limits
 from sage_spinpoly.relaxed.fan import BACKENDS
-from sage_spinpoly.relaxed.polytope import reach
+from sage_spinpoly.relaxed.polytope import estimate
 
 from sage.rings.rational_field import QQ
 
@@ -171,7 +171,7 @@ def test_r_40_is_refused_with_its_size_and_the_way_out(weights):
 
 
 def test_the_limit_can_be_lifted(monkeypatch):
-    monkeypatch.setattr(reach, "MAX_SECONDS", 1e-9)
+    monkeypatch.setattr(estimate, "MAX_SECONDS", 1e-9)
     sector = SpinSector(20, 0, 20)
     with pytest.raises(LimitError):
         sector.constraints(11)

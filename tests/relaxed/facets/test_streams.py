@@ -19,10 +19,10 @@ from sage_spinpoly import (
     StorageError,
     audit,
 )
-from sage_spinpoly.core import stream as _stream
+from sage_spinpoly.core import json_stream as _stream
 from sage_spinpoly.core.files import write_atomically
+from sage_spinpoly.core.packed_list import PackedList
 from sage_spinpoly.core.result import read_document
-from sage_spinpoly.core.stream_list import PackedList
 from sage_spinpoly.relaxed.polytope import packed_rows
 
 SECTOR = SpinSector(12, 2, 12)

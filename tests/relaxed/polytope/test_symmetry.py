@@ -10,8 +10,8 @@ import pytest
 
 import sage_spinpoly as sp
 from sage_spinpoly import BosonSector, FermionSector, InputError, LimitError, SpinSector
-from sage_spinpoly.core.representation.coupling import levels_by_coupling
-from sage_spinpoly.relaxed.polytope import cutting
+from sage_spinpoly.core.representation.irrep_coupling import levels_by_coupling
+from sage_spinpoly.relaxed.polytope import cutting_planes
 from sage_spinpoly.sectors import average_of
 
 from sage.geometry.polyhedron.constructor import Polyhedron
@@ -148,7 +148,7 @@ def test_a_large_sector_needs_no_list():
 
 
 def test_a_list_that_grows_too_large_is_refused(monkeypatch):
-    monkeypatch.setattr(cutting, "MAX_SYMMETRIC_RAYS", 20)
+    monkeypatch.setattr(cutting_planes, "MAX_SYMMETRIC_RAYS", 20)
     with pytest.raises(LimitError, match=r"rays.*no-limits"):
         SpinSector(6, 0, 6).with_symmetry("Z6", range(6), 1).constraints(3)
 

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 from sage_spinpoly import BosonSector, FermionSector, LimitError, SpinSector, YoungSector, no_limits
 from sage_spinpoly.relaxed.possible_weights import packing, pool
-from sage_spinpoly.relaxed.possible_weights.answer import possible_weights
+from sage_spinpoly.relaxed.possible_weights.results import possible_weights
 
 from sage.modules.free_module_element import vector
 from sage.rings.rational_field import QQ

@@ -19,7 +19,7 @@ from sage_spinpoly import (
     audit,
     prove,
 )
-from sage_spinpoly.unrelaxed.proof import descent
+from sage_spinpoly.unrelaxed.proof import witness_search
 
 STORED = Path(__file__).parents[2] / "data" / "proof_v1.json"
 MEASURED = Path(__file__).parents[3] / "doc" / "measured"
@@ -86,13 +86,13 @@ def test_a_false_or_incomplete_list_is_not_proved():
 @pytest.fixture
 def searched(monkeypatch):
     """The points that are searched for. With the seed 0, those that start with 1 stall."""
-    points, find = [], descent.find
+    points, find = [], witness_search.find
 
     def stalling(problem, point, rules, seed, poll):
         points.append(point)
         return None if point[0] == 1 and not seed else find(problem, point, rules, seed, poll)
 
-    monkeypatch.setattr(descent, "find", stalling)
+    monkeypatch.setattr(witness_search, "find", stalling)
     return points
 
 

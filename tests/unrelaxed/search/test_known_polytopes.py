@@ -8,7 +8,7 @@ import pytest
 
 from sage_spinpoly import BosonSector, FermionSector, SpinSector, YoungSector, audit
 from sage_spinpoly.core.states.operators import generators
-from sage_spinpoly.unrelaxed.search import cost, solver
+from sage_spinpoly.unrelaxed.search import estimate, solver
 
 MEASURED = Path(__file__).parents[3] / "doc" / "measured"
 
@@ -98,7 +98,7 @@ def test_symbolic_weights_give_the_same_polytope_inside_the_relaxed_one(sector, 
     "sector", [SpinSector(6, 0, 6), BosonSector(2, 4), YoungSector([5, 3, 3], 4)]
 )
 def test_the_search_agrees_where_none_is_needed(sector, monkeypatch):
-    assert not cost.needs_search(sector, 1)
+    assert not estimate.needs_search(sector, 1)
     short = sector.constraints(1, relaxed=False)
     assert audit(short)
     monkeypatch.setattr(solver, "needs_search", lambda *_: True)

@@ -21,7 +21,7 @@ from sage_spinpoly import (
     no_limits,
 )
 from sage_spinpoly.unrelaxed.search import searcher, solver, tasks
-from sage_spinpoly.unrelaxed.search.top import top_of
+from sage_spinpoly.unrelaxed.search.order_top import top_of
 from sage_spinpoly.unrelaxed.system.certificate import certificate
 
 SECTOR = FermionSector(3, 7)

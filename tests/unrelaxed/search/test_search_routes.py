@@ -10,12 +10,12 @@ from sage_spinpoly import BosonSector, FermionSector, Notice, SpinSector, YoungS
 from sage_spinpoly.core.states.operators import generators
 from sage_spinpoly.relaxed.cones import incremental
 from sage_spinpoly.unrelaxed.search import searcher
+from sage_spinpoly.unrelaxed.search.order_top import top_of
 from sage_spinpoly.unrelaxed.search.tasks import numbered_tasks
-from sage_spinpoly.unrelaxed.search.top import top_of
 from sage_spinpoly.unrelaxed.system.amplitudes import tableaux
 from sage_spinpoly.unrelaxed.system.certificate import highest_level
 from sage_spinpoly.unrelaxed.system.cone import Space, minimal
-from sage_spinpoly.unrelaxed.system.inequality import certified
+from sage_spinpoly.unrelaxed.system.constraint import certified
 
 PROBLEMS = [
     (FermionSector(3, 7), (1,)),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sage_spinpoly import FermionSector, InputError, LimitError, SpinSector, audit
-from sage_spinpoly.unrelaxed.system.description import UnrelaxedSystem
+from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 STORED = Path(__file__).parents[2] / "data" / "unrelaxed_v1.json"
 

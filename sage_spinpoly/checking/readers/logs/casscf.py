@@ -10,15 +10,15 @@ from typing import ClassVar
 import numpy as np
 
 from sage_spinpoly.checking.readers.calculation import Calculation, Root
-from sage_spinpoly.checking.readers.logs.listing import (
+from sage_spinpoly.checking.readers.logs.irrep_names import numbered
+from sage_spinpoly.checking.readers.logs.occupation_lists import (
     Labelled,
     Listing,
     active_part,
     can_average,
     labelled,
 )
-from sage_spinpoly.checking.readers.logs.numbering import numbered
-from sage_spinpoly.checking.readers.logs.rounded import Share, shares_of
+from sage_spinpoly.checking.readers.logs.rounded_weights import Share, shares_of
 from sage_spinpoly.checking.readers.occupations import Occupations, to_occupations
 from sage_spinpoly.checking.readers.reading import DIAGONAL, REAL, Reading
 from sage_spinpoly.core.errors import InputError

@@ -7,8 +7,8 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from sage_spinpoly.checking.readers.logs.casscf import DECIMALS, Run, State
-from sage_spinpoly.checking.readers.logs.listing import Listing, active_part
-from sage_spinpoly.checking.readers.logs.numbering import group_of
+from sage_spinpoly.checking.readers.logs.irrep_names import group_of
+from sage_spinpoly.checking.readers.logs.occupation_lists import Listing, active_part
 from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.representation.irreps import Group

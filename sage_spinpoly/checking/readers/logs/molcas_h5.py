@@ -8,10 +8,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from sage_spinpoly.checking.readers.logs.casscf import AGREEMENT, Run, State
-from sage_spinpoly.checking.readers.logs.listing import Listing
+from sage_spinpoly.checking.readers.logs.irrep_names import group_of
 from sage_spinpoly.checking.readers.logs.molcas import Molcas
-from sage_spinpoly.checking.readers.logs.numbering import group_of
-from sage_spinpoly.checking.readers.logs.rounded import Share
+from sage_spinpoly.checking.readers.logs.occupation_lists import Listing
+from sage_spinpoly.checking.readers.logs.rounded_weights import Share
 from sage_spinpoly.checking.readers.reading import damaged
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.errors import InputError

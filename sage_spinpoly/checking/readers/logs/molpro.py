@@ -6,8 +6,8 @@ import re
 from functools import lru_cache
 
 from sage_spinpoly.checking.readers.logs.casscf import CHARGES, DECIMALS, Run
-from sage_spinpoly.checking.readers.logs.listing import Listing
-from sage_spinpoly.checking.readers.logs.numbering import MOLPRO_ORDER, group_of
+from sage_spinpoly.checking.readers.logs.irrep_names import MOLPRO_ORDER, group_of
+from sage_spinpoly.checking.readers.logs.occupation_lists import Listing
 from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.representation.irreps import Group, group_named

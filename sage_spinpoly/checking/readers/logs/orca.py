@@ -9,7 +9,7 @@ import numpy as np
 
 from sage_spinpoly.checking.readers.cells import TextRow
 from sage_spinpoly.checking.readers.logs.casscf import AGREEMENT, DECIMALS, Run
-from sage_spinpoly.checking.readers.logs.listing import Listing
+from sage_spinpoly.checking.readers.logs.occupation_lists import Listing
 from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
 from sage_spinpoly.checking.readers.matrices import in_blocks
 from sage_spinpoly.core.errors import InputError

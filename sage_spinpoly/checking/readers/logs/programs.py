@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 
 from sage_spinpoly.checking.readers.cells import split_rows
-from sage_spinpoly.checking.readers.labelled import labelled_list
+from sage_spinpoly.checking.readers.labelled_lists import labelled_list
 from sage_spinpoly.checking.readers.logs.casscf import Run
 from sage_spinpoly.checking.readers.logs.molcas import Molcas
 from sage_spinpoly.checking.readers.logs.molcas_h5 import read_h5
@@ -17,7 +17,7 @@ from sage_spinpoly.checking.readers.logs.psi4 import Psi4
 from sage_spinpoly.checking.readers.logs.pyscf_log import PySCF
 from sage_spinpoly.checking.readers.logs.scanner import LINE, runs
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.text import Stream
+from sage_spinpoly.core.text_encoding import Stream
 
 _READ: tuple[type[Run], ...] = (Molcas, Orca, Molpro, Psi4, PySCF)
 _OTHERS = {

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from sage_spinpoly.checking.readers.logs.casscf import Run
-from sage_spinpoly.checking.readers.logs.listing import Listing
-from sage_spinpoly.checking.readers.logs.numbering import group_of
+from sage_spinpoly.checking.readers.logs.irrep_names import group_of
+from sage_spinpoly.checking.readers.logs.occupation_lists import Listing
 from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.representation.irreps import Group

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from sage_spinpoly.checking.readers.logs.casscf import Run, State, decimals
-from sage_spinpoly.checking.readers.logs.listing import Listing
+from sage_spinpoly.checking.readers.logs.occupation_lists import Listing
 from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
 
 _LIST = r" \[([-+.\de\s]+)\]"

@@ -10,8 +10,13 @@ from __future__ import annotations
 import math
 
 from sage_spinpoly.checking.readers.logs.casscf import CHARGES, Run
-from sage_spinpoly.checking.readers.logs.listing import Labelled, Listing, can_average, spreads_to
-from sage_spinpoly.checking.readers.logs.numbering import only_pyscf_group
+from sage_spinpoly.checking.readers.logs.irrep_names import only_pyscf_group
+from sage_spinpoly.checking.readers.logs.occupation_lists import (
+    Labelled,
+    Listing,
+    can_average,
+    spreads_to,
+)
 from sage_spinpoly.checking.readers.logs.pyscf_lines import Later, PySCFLines
 from sage_spinpoly.core.errors import InputError, SpinpolyError
 from sage_spinpoly.core.rationals import QQ

@@ -1,0 +1,231 @@
+"""Many checks as one table."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from sage_spinpoly.checking.possible_irreps import PossibleIrreps
+from sage_spinpoly.core.aliases import Document, Graphics
+from sage_spinpoly.core.measurement import Origin
+from sage_spinpoly.core.polytope.notation import counted
+from sage_spinpoly.core.polytope.weights import weight_texts
+from sage_spinpoly.core.result import Report, abridged
+from sage_spinpoly.relaxed.membership.check_report import CheckReport, paragraph, short
+from sage_spinpoly.relaxed.membership.report import Membership
+
+#: The report of a check, relaxed or not, or those for each irrep.
+Outcome = CheckReport | PossibleIrreps
+
+_VERDICTS = {True: "yes", False: "NO", None: "undecided"}
+_COLUMNS = (
+    *("file", "line", "root", "verdict", "N", "S", "d", "w"),
+    *("distance", "slack", "limit", "mean_field", "cause", "notes", "sigmas", "irrep"),
+)
+_SHOWN = (
+    *("root", "verdict", "N", "S", "d", "w", "irrep"),
+    *("distance", "sigmas", "slack", "limit", "mean_field", "cause"),
+)
+# What a spreadsheet would run as a formula, and what else it would not keep as it is.
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_VALUE = re.compile(r"[^A-Za-z_./]|\.\d|(?i:true|false)$|[A-Za-z]{3,9}[-/ ]?\d+$")
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+class Row(NamedTuple):
+    """One calculation or root: its report, or why there is none."""
+
+    file: str
+    #: The line of a log at which the calculation begins.
+    line: int | None
+    #: The name of the root, or ``None`` for the average.
+    root: str | None
+    report: Outcome | None
+    error: str | None = None
+
+    @property
+    def verdict(self) -> str:
+        """One of "yes", "NO", "undecided" and "error"."""
+        return "error" if self.report is None else _VERDICTS[self.report.representable]
+
+    @property
+    def name(self) -> str:
+        """The file and the line."""
+        return _printable(self.file + (f":{self.line}" if self.line else ""))
+
+    @property
+    def notes(self) -> list[str]:
+        """The notes of the report, but for the one that names the file."""
+        notes = () if self.report is None else self.report.notes
+        numerical = ["The verdict is numerical."] * getattr(self.report, "numerical", False)
+        return [note for note in notes if not isinstance(note, Origin)] + numerical
+
+    @property
+    def checked(self) -> CheckReport | None:
+        """The report that the columns show: of several irreps, that of the nearest."""
+        return self.report.best if isinstance(self.report, PossibleIrreps) else self.report
+
+    def cells(self) -> Document:
+        """Return the values of the columns that the row has."""
+        cells: Document = {"file": self.file, "line": self.line, "root": self.root}
+        cells |= {"verdict": self.verdict, "cause": self.error}
+        if (report := self.checked) is None:
+            return cells
+        keys = report.polytope.to_dict()
+        if isinstance(self.report, PossibleIrreps):
+            cells["irrep"] = " or ".join(self.report.irreps) or "none"
+        elif irreps := keys.get("irrep"):
+            cells["irrep"] = " ".join(irreps[:1] if len(set(irreps)) == 1 else irreps)
+        kind = keys.get("S") or keys.get("particles") or f"shape {keys['shape']}"
+        cells |= {"N": keys["N"], "S": kind, "d": keys["d"], "w": report.polytope.weights}
+        cells |= {
+            "distance": report.distance,
+            "sigmas": report.sigmas,
+            "notes": " ".join(self.notes),
+        }
+        if isinstance(report, Membership):
+            limit = report.closest_limit()
+            cells["cause"] = report.causes[0].text if report.causes else None
+            cells |= {"mean_field": report.nearest_vertex().distance} if report else {}
+        else:
+            limit = next(iter(report.quasipinning()), None)
+        if (broken := report.violated) is not None:
+            cells |= {"slack": float(broken.slack(report.occupations)), "limit": repr(broken)}
+        elif limit:
+            cells |= {"slack": float(limit.slack), "limit": repr(limit.constraint)}
+        return cells
+
+
+def _runs(values: list[str]) -> str:
+    runs = [(value, len(list(run))) for value, run in groupby(values)]
+    shown = [text for value, n in runs for text in ([f"{n}x{value}"] if n > 2 else [value] * n)]
+    if len(shown) > 10:
+        shown[4:-1] = ["..."]
+    return " ".join(shown)
+
+
+def _on_screen(row: Row) -> list[str]:
+    cells = row.cells()
+    if row.report is not None:
+        cells["w"] = _runs(weight_texts(cells["w"]))
+        cells["S"] = _runs(cells["S"]) if isinstance(cells["S"], list) else cells["S"]
+    values = [row.name, *(cells.get(column) for column in _SHOWN)]
+    return [
+        "" if v is None else short(v) if isinstance(v, float) else _printable(str(v))
+        for v in values
+    ]
+
+
+def _in_spreadsheet(row: Row) -> Document:
+    cells = row.cells()
+    if (checked := row.checked) is not None:  # a spreadsheet reads 1/2 as a date
+        spins = getattr(checked.polytope.sector, "S", None)
+        if spins is not None:
+            listed = spins if isinstance(spins, tuple) else [spins]
+            cells["S"] = " ".join(f"{float(S):.12g}" for S in listed)
+        cells["w"] = " ".join(f"{float(w):.12g}" for w in cells["w"])
+    for column in ("file", "root", "limit", "cause", "notes", "irrep"):
+        text = _printable(cells.get(column) or "")
+        guarded = _FORMULA.match(text) or (column == "file" and _VALUE.match(text))
+        number = column == "irrep" and text[1:].isdigit()
+        cells[column] = "'" * bool(guarded and not number) + text
+    return cells
+
+
+@dataclass(frozen=True, repr=False)
+class CheckTable(Report):
+    r"""
+    The reports on several calculations or roots. It is true if all are representable.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import SpinSector
+        sage: from sage_spinpoly.checking.check_table import CheckTable
+        sage: P = SpinSector(N=2, S=0, d=2).polytope([1, 1])
+        sage: CheckTable.of({"near": P.check([1.4, 0.6]), "far": P.check([1.6, 0.4])})
+        file  verdict  N  S  d  w        distance  slack      limit        mean_field
+        near  yes      2  0  2  1/2 1/2  0.000000  0.100000   l[1] <= 3/2  0.100000
+        far   NO       2  0  2  1/2 1/2  0.100000  -0.100000  l[1] <= 3/2
+        2 checks: 1 yes, 1 NO
+    """
+
+    rows: tuple[Row, ...]
+
+    @classmethod
+    def of(cls, reports: Mapping[object, Outcome]) -> CheckTable:
+        """Return the table of named reports, such as one for each bond length."""
+        return cls(tuple(Row(str(name), None, None, report) for name, report in reports.items()))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    def __getitem__(self, index: int) -> Row:
+        return self.rows[index]
+
+    @property
+    def representable(self) -> bool | None:
+        """Whether all rows are representable, or ``None`` if one has no verdict."""
+        verdicts = {row.verdict for row in self}
+        return "NO" not in verdicts if verdicts <= {"yes", "NO"} else None
+
+    def __bool__(self) -> bool:
+        return bool(self.representable)
+
+    def plot(self) -> Graphics:
+        """Draw the slacks from row to row: one curve for the averages, and one for each root."""
+        from sage_spinpoly.output.scan_chart import Step, scan_picture
+
+        return scan_picture([Step(row.name, row.root, row.cells()) for row in self])
+
+    def _notes(self) -> Iterator[str]:
+        """Yield each note once, with the calculations that have it."""
+        names: dict[str, dict[str, None]] = {}
+        for row in self:
+            for note in row.notes:
+                names.setdefault(note, {})[row.name] = None
+        everyone = len({row.name for row in self})
+        for note, (*own,) in names.items():
+            some = ", ".join(own[:3]) + f" and {len(own) - 3} more" * (len(own) > 3)
+            yield paragraph(note if len(own) == everyone else f"{note} ({some})", "Note: ")
+
+    def _text(self, full: bool) -> str:
+        table = [["file", *_SHOWN], *map(_on_screen, self)]
+        used = [k for k in range(len(table[0])) if any(row[k] for row in table[1:])]
+        widths = {k: max(len(row[k]) for row in table) for k in used}
+        head, *lines = ("  ".join(row[k].ljust(widths[k]) for k in used).rstrip() for row in table)
+        counts = ", ".join(f"{n} {v}" for v, n in Counter(row.verdict for row in self).items())
+        shown = lines if full else abridged(lines, str, "... %d more")
+        return "\n".join([head, *shown, f"{counted(len(self), 'check')}: {counts}", *self._notes()])
+
+    def to_csv(self) -> str:
+        """Return the table as CSV. Text that a spreadsheet would convert begins with ``'``."""
+        stream = io.StringIO()
+        writer = csv.DictWriter(stream, _COLUMNS, lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(map(_in_spreadsheet, self))
+        return stream.getvalue()
+
+    def to_dict(self) -> Document:
+        """Return ``representable``, and under ``reports`` the document of each row."""
+        reports = [
+            {"file": row.file, "line": row.line, "root": row.root}
+            | (
+                {"representable": None, "error": row.error}
+                if row.report is None
+                else row.report.to_dict()
+            )
+            for row in self
+        ]
+        return {"representable": self.representable, "reports": reports}

@@ -1,0 +1,84 @@
+"""The inverse question for what a reader found."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sage_spinpoly.checking.particle_count import counted
+from sage_spinpoly.checking.possible_irreps import MAX_IRREPS
+from sage_spinpoly.checking.readers.calculation import Calculation
+from sage_spinpoly.checking.request import Request, active_space, irreps_of
+from sage_spinpoly.checking.sector_check import sector_of
+from sage_spinpoly.core.aliases import Number
+from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.rationals import QQ
+from sage_spinpoly.core.representation.irrep_sector import Symmetric, irreps_with_states
+from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
+from sage_spinpoly.core.representation.particles import allowed_spins
+from sage_spinpoly.core.representation.sector import Sector
+from sage_spinpoly.relaxed.possible_weights.results import (
+    PossibleWeights,
+    WeightsBySpin,
+    possible_weights,
+)
+
+
+def _of_each_irrep(
+    plain: list[Sector], orbitals: OrbitalSymmetry, wanted: set[int]
+) -> list[Sector]:
+    """Return the sectors of the ``wanted`` irreps, or else of all, that have states."""
+    pairs = [
+        (s, k) for s in plain for k in irreps_with_states(s, orbitals) if k in wanted or not wanted
+    ]
+    check_limit(len(pairs), MAX_IRREPS, "That is {} sectors", "Name one with -S and --irrep")
+    # Without any, the sector says which irreps there are.
+    return [Symmetric(s, orbitals, k) for s, k in pairs or [(plain[0], min(wanted))]]
+
+
+def weights_of(
+    calculation: Calculation, asked: Request, r: Number | None
+) -> PossibleWeights | WeightsBySpin:
+    """Answer for the sector that is asked for, or else for each spin and each irrep."""
+    x, asked = calculation.occupations, active_space(asked, calculation)
+    if x is None:
+        raise InputError(
+            f"Only the occupations of single roots are in {calculation.source}, and those of the "
+            "average do not follow from them. Pass a Molden file of its natural orbitals."
+        )
+    if len(set(asked.S)) > 1:
+        raise InputError("The weights are found for one spin at a time. Leave -S out to get each.")
+    stated = irreps_of(asked, calculation)
+    found, roots = counted(x, asked), [root for root in calculation.roots if root.weight]
+    x, orbitals = found.x, found.orbitals
+    wanted = set(orbitals.group.irreps(asked.irreps)) if orbitals and asked.irreps else set()
+    if len(wanted) > 1:
+        raise InputError(
+            "The weights are found for one irrep at a time. Leave --irrep out for each."
+        )
+    if orbitals and not wanted and len(own := set(stated)) == 1:
+        wanted = set(orbitals.group.irreps(list(own)))
+    for kind, values in (("spin", [root.S for root in roots]), ("irrep", stated)):
+        if len(set(values)) > 1:
+            note = f"The calculation mixes {kind}s, and so may have more states than one allows."
+            x = replace(x, notes=(*x.notes, note))
+
+    def answer(sector: Sector) -> PossibleWeights:
+        return possible_weights(sector, x, r, asked.tolerance)
+
+    one_spin = bool(asked.S) or not asked.electrons
+    spins = allowed_spins(found.N, len(x)) or [QQ((found.N % 2, 2))]
+    plain = (sector_of(found, asked, S) for S in ((asked.S[:1] or [None]) if one_spin else spins))
+    if orbitals is not None:
+        answers = list(map(answer, _of_each_irrep(list(plain), orbitals, wanted)))
+        if one_spin and wanted:
+            return answers[0]
+        others = " or ".join(["spin"] * (not one_spin) + ["irrep"] * (not wanted))
+        closing = f"No other {others} is possible. An average over several may allow more."
+        return WeightsBySpin(tuple([*filter(None, answers)] or answers[:1]), closing)
+    answers = [answer(next(plain))]
+    for sector in plain:  # the highest weight of a spin majorizes that of the next
+        if not (following := answer(sector)):
+            break
+        answers.append(following)
+    return answers[0] if one_spin else WeightsBySpin(tuple(answers))

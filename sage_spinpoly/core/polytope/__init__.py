@@ -1,0 +1,1 @@
+"""What all polytopes share: weights, points, linear constraints and their notation."""

@@ -1,0 +1,209 @@
+"""What all constraints share: relaxed or unrelaxed, with or without a spatial symmetry."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from sage_spinpoly.core.aliases import Document, Linear, Numbers
+from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.weights import (
+    Weights,
+    ensemble_weights,
+    symbolic_weights,
+    weighted_sum,
+)
+from sage_spinpoly.core.rationals import Rational, coprime_integers
+from sage_spinpoly.core.representation.levels import levels as best_levels
+from sage_spinpoly.core.representation.sector import Sector, per_orbital, sorted_in_blocks
+from sage_spinpoly.core.result import Formula
+
+
+class LinearConstraint(Formula):
+    r"""The inequality `\sum_i a_i \lambda_i \le \sum_j w_j L_j` on sorted occupations."""
+
+    if TYPE_CHECKING:  # A subclass has these as fields, or computes them.
+
+        @property
+        def sector(self) -> Sector: ...
+        @property
+        def coefficients(self) -> tuple[int, ...]: ...
+        @property
+        def levels(self) -> tuple[int, ...]: ...
+        @property
+        def weights(self) -> Weights | None: ...
+        @property
+        def equation(self) -> bool: ...
+    else:
+        #: Whether the two sides are equal.
+        equation = False
+
+    def depends_on_weights(self) -> bool:
+        """Return whether the right side depends on w. That of a Pauli constraint does not."""
+        levels, start = self.levels, 0
+        return any(
+            len(set(levels[start : (start := start + count)])) > 1
+            for _, count in self.sector.places(len(levels))
+        )
+
+    def bound(self, w: Numbers | None = None) -> Linear:
+        """Return the right side: for ``w``, or for this constraint's own or symbolic weights."""
+        levels = self.levels
+        weights = self.weights if w is None else ensemble_weights(w)
+        if weights is None:
+            weights = symbolic_weights(len(levels))
+        if len(weights) > len(levels):
+            raise InputError(
+                f"There are {len(weights)} non-zero weights, but this constraint is for "
+                f"r = {len(levels)}. Compute the constraints for r = {len(weights)}."
+            )
+        return weighted_sum(weights, levels[: len(weights)])
+
+    def slack(self, occupations: Numbers, w: Numbers | None = None) -> Linear:
+        """Return by how much occupations keep the constraint as it is printed. They are sorted."""
+        x = sorted_in_blocks(self.sector, per_orbital(self.sector, occupations, "occupations"))
+        return self.slack_of_sorted(x, w)
+
+    def slack_of_sorted(self, x: Sequence[Rational], w: Numbers | None = None) -> Linear:
+        """Return :meth:`slack` for rationals that are sorted already."""
+        excess = sum(x) - self.sector.N if self.is_lower_bound() else 0
+        return self.bound(w) + excess - weighted_sum(self.coefficients, x)
+
+    def recheck(self) -> bool:
+        """Return whether the levels are the r largest values of the left side on the states."""
+        a, r = self.coefficients, len(self.levels)
+        if self.levels != best_levels(self.sector, a, r):
+            return False
+        if not self.equation:
+            return list(a) == sorted_in_blocks(self.sector, a)
+        least = best_levels(self.sector, [-value for value in a], r)
+        return bool(weighted_sum(self.weights or symbolic_weights(r), least) == -self.bound())
+
+    def fewest_terms(self) -> LinearConstraint:
+        r"""
+        Return the same constraint with as few terms as the sum of all occupations allows.
+
+        That form often shows that a constraint is the same for all d.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: c = SpinSector(N=3, S=1/2, d=9).constraints(r=1, relaxed=False)[-1]
+            sage: c, c.fewest_terms()
+            (2*l[1] + sum(3..9) <= 4, l[1] - l[2] <= 1)
+        """
+        a = self.coefficients
+        shift = min(set(a), key=lambda c: (-a.count(c), c != a[-1], sum(abs(v - c) for v in a), c))
+        if self.equation or not shift:
+            return self
+        return self._shifted(shift)
+
+    def _shifted_sides(self, shift: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        particles = shift * self.sector.places(1)[0][0].N
+        return tuple(a - shift for a in self.coefficients), tuple(
+            c - particles for c in self.levels
+        )
+
+    def _shifted(self, shift: int) -> LinearConstraint:
+        return DenseConstraint(self.sector, *self._shifted_sides(shift), self.weights)
+
+    def is_lower_bound(self) -> bool:
+        """Return whether this bounds the sum of all but the last occupation, and so the last."""
+        d = self.sector.d
+        return not self.equation and d > 2 and self.coefficients == (1,) * (d - 1) + (0,)
+
+    def reach(self, widths: Rational | Sequence[Rational]) -> Rational:
+        """Return how far the printed left side can move if each occupation moves by its width."""
+        sizes = [0] * (self.sector.d - 1) + [1] if self.is_lower_bound() else self.coefficients
+        if isinstance(widths, Sequence):
+            return weighted_sum(widths, list(map(abs, sizes)))
+        return widths * sum(map(abs, sizes))
+
+    def _terms(self, levels: Sequence[int]) -> list[notation.Term]:
+        if self.weights is None:
+            return notation.weight_terms(levels)
+        return [(weighted_sum(self.weights, levels), "")]
+
+    def sides(self) -> notation.Sides:
+        """Return the left side, the relation and the right side, as they are printed."""
+        a, levels = self._shifted_sides(self.is_lower_bound())
+        return notation.oriented(a, self._terms(levels), self.equation)
+
+    def _written(self, latex: bool) -> str:
+        return notation.inequality(*self.sides(), latex)
+
+    def _symbolic_(self, ring: Any) -> Any:
+        r"""
+        Let ``SR(constraint)`` be the relation as it is printed, in ``l1, ...`` and ``w1, ...``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SR(SpinSector(N=4, S=0, d=4).constraints(r=2)[1])
+            l1 + l2 <= w1 + 3
+        """
+        blocks, relation, terms = self.sides()
+        left = ring(
+            sum(a * ring.var(f"l{i}") for a, low, high in blocks for i in range(low, high + 1))
+        )
+        right = sum(c * (ring.var(name) if name else 1) for c, name in terms)
+        return (
+            left <= right if relation == "<=" else left == right if self.equation else left >= right
+        )
+
+    def to_dict(self) -> Document:
+        """Return ``coefficients`` and ``levels``, and for numeric weights ``bound``."""
+        record = {"coefficients": list(self.coefficients), "levels": list(self.levels)}
+        return record if self.weights is None else {**record, "bound": str(self.bound())}
+
+
+@dataclass(frozen=True, repr=False)
+class DenseConstraint(LinearConstraint):
+    """A relaxed constraint that is held by its coefficients, as those with a symmetry are."""
+
+    #: The sector.
+    sector: Sector
+    #: The integers ``a_i``, in the order of the orbitals. They decrease within each irrep.
+    coefficients: tuple[int, ...]
+    #: The ``L_j``: the r largest values of the left side on the states.
+    levels: tuple[int, ...]
+    #: The weights, or ``None`` if they are symbolic.
+    weights: Weights | None = None
+    #: Whether the two sides are equal.
+    equation: bool = False
+
+    @classmethod
+    def tight(
+        cls,
+        sector: Sector,
+        a: Sequence[int],
+        r: int,
+        weights: Weights | None,
+        equation: bool = False,
+    ) -> DenseConstraint:
+        """Return the best valid constraint with these coefficients."""
+        levels = tuple(map(int, best_levels(sector, a, r)))
+        return cls(sector, tuple(a), levels, weights, equation)
+
+
+def sparsest(a: Sequence[Rational], equations: Sequence[Sequence[int]]) -> tuple[int, ...]:
+    """Return a form of ``a`` with few terms, by adding multiples of the rows of an echelon form."""
+
+    def cleared(b: Sequence[Rational], row: Sequence[int], i: int) -> tuple[int, ...]:
+        sign = 1 if row[i] > 0 else -1
+        return coprime_integers(sign * (v * row[i] - b[i] * e) for v, e in zip(b, row, strict=True))
+
+    def size(b: tuple[int, ...]) -> tuple[object, ...]:
+        return len(b) - b.count(0), sum(map(abs, b)), [-v for v in b]
+
+    best = coprime_integers(a)
+    for row in equations:  # this makes the result the same for each form of a
+        best = cleared(best, row, next(i for i, e in enumerate(row) if e))
+    rows = [*equations, [1] * len(a)]
+    while True:
+        forms = {cleared(best, row, i) for row in rows for i, e in enumerate(row) if e}
+        if size(better := min(forms, key=size)) >= size(best):
+            return best
+        best = better

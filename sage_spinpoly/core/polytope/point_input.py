@@ -1,0 +1,100 @@
+"""A user's point: occupation numbers in any order, or a one-particle reduced density matrix."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from sage_spinpoly.core.aliases import Number, Numbers, PointLike, Rows
+from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.measurement import SIGMAS, Occupations, error_bars, one_for_each
+from sage_spinpoly.core.polytope.one_rdm import from_blocks, from_matrix
+from sage_spinpoly.core.polytope.point import DECIMAL_TOLERANCE as DECIMAL_TOLERANCE
+from sage_spinpoly.core.polytope.point import Point as Point
+from sage_spinpoly.core.polytope.point import checked_tolerance as checked_tolerance
+from sage_spinpoly.core.polytope.point import occupation
+from sage_spinpoly.core.rationals import QQ, Rational, decimal_places, number_list, rational
+from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
+from sage_spinpoly.core.representation.sector import Sector
+
+_EIGENVALUES = "The occupations are the eigenvalues of the matrix, found in floating point."
+
+
+def is_row(entry: object) -> bool:
+    """Return whether this is a row of a matrix. In old Sage, an expression has a length too."""
+    return hasattr(entry, "__len__") and not (isinstance(entry, str) or hasattr(entry, "pyobject"))
+
+
+def checked_sigmas(sigmas: Number | None) -> Rational:
+    """Return how many error bars a verdict allows."""
+    allowed = QQ(SIGMAS) if sigmas is None else rational(sigmas, "sigmas")
+    if allowed <= 0:
+        raise InputError(f"sigmas = {sigmas} must be positive. It counts the error bars allowed.")
+    return allowed
+
+
+def _from_measurement(x: Occupations, symmetry: OrbitalSymmetry | None) -> Point:
+    order = x.arrangement(symmetry)
+    errors = None if x.errors is None else [x.errors[k] for k in order]
+    values = [x.values[k] for k in order]
+    return Point(values, x.tolerance, None, errors, x.eigenvalues, x.notes, sigmas=x.sigmas)
+
+
+def read_point(
+    x: PointLike,
+    d: int | None,
+    overlap: Rows | None = None,
+    *,
+    tolerance: Number | None = None,
+    errors: Number | Numbers | None = None,
+    sigmas: Number | None = None,
+    symmetry: OrbitalSymmetry | None = None,
+) -> Point:
+    """
+    Return the point ``x``, which must have ``d`` orbitals if that is given.
+
+    A 1RDM may miss being Hermitian by what ``tolerance``, or ``sigmas`` error bars, explain. Error
+    bars go with the list as it is given, or with the decreasing eigenvalues of a matrix.
+    """
+    if isinstance(x, np.ndarray):
+        x = np.asarray(x)  # the rows of a numpy.matrix are matrices again
+    entries = number_list(x, "The occupations")
+    if not entries:
+        raise InputError("There are no occupations.")
+    if is_row(errors) and any(map(is_row, number_list(errors, "The error bars"))):
+        raise InputError("For a 1RDM, give one error bar, which then holds for each eigenvalue.")
+    bars = None if errors is None else one_for_each(error_bars(errors), len(entries))
+    blocks = symmetry.blocks() if symmetry else None
+    if is_row(entries[0]):
+        noise = 0 if tolerance is None else checked_tolerance(tolerance)
+        noise = float(max(noise, checked_sigmas(sigmas) * max(bars or [0])))
+        rows = x if isinstance(x, np.ndarray) else entries
+        if blocks:
+            point = from_blocks(rows, overlap, noise, blocks)
+        else:
+            point = from_matrix(rows, overlap, noise)
+        if not point.exact:
+            point.notes += (_EIGENVALUES,)
+        point.blocks = blocks
+        point.errors = bars and point.unsorted(bars)
+    elif overlap is not None:
+        raise InputError("An overlap matrix goes with a 1RDM, not with a list of occupations.")
+    elif isinstance(x, Occupations):
+        point = _from_measurement(x if bars is None else x.with_errors(bars), symmetry)
+    else:
+        values = [occupation(value, k) for k, value in enumerate(entries, 1)]
+        inexact = any(decimal_places(value) is not None for value in entries)
+        point = Point(values, DECIMAL_TOLERANCE if inexact else QQ(0), errors=bars)
+    if d is not None and len(point.values) != d:
+        raise InputError(
+            f"There are d = {d} orbitals, but {len(point.values)} occupations. Give one "
+            "for each orbital, zeros included. For electrons, sum over the two spins."
+        )
+    point.blocks = blocks
+    return point
+
+
+def point_in(sector: Sector, x: PointLike, overlap: Rows | None = None, **known: Any) -> Point:
+    """Return :func:`read_point` for the orbitals of ``sector``."""
+    return read_point(x, sector.d, overlap, symmetry=sector.symmetry, **known)

@@ -1,0 +1,84 @@
+"""Right sides and conditions that vary over a family, as text that the parser reads."""
+
+from __future__ import annotations
+
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.weights import weighted_sum
+from sage_spinpoly.core.rationals import coprime_integers
+from sage_spinpoly.families.rational_functions import (
+    Value,
+    Varying,
+    poles_of,
+    substituted,
+    terms_of,
+    variable,
+)
+from sage_spinpoly.families.scope import Scope
+
+
+def _terms(polynomial: Value) -> list[notation.Term]:
+    """Return the terms by falling degree, and in the paper's order of the names."""
+    terms = terms_of(polynomial)
+    order = sorted(terms, key=lambda m: (-len(m), ["NSKJd".index(name) for name in m]))
+    return [(terms[m], "*".join(m)) for m in order]
+
+
+def _in_levels(x: Value, scope: Scope) -> Value:
+    """Return ``x`` in K and J, which are what blocks of orbitals are counted in."""
+    if "K" not in scope.names:
+        return x
+    K, J = variable("K"), variable("J")
+    return substituted(
+        x, {"N": K + J, "S": (J - K) / 2} if scope.S is None else {"N": 2 * K + 2 * scope.S}
+    )
+
+
+def _whole(polynomial: Value) -> Value:
+    """Return the positive multiple with coprime integer coefficients."""
+    values = list(terms_of(polynomial).values())
+    return polynomial * (coprime_integers(values)[0] / values[0])
+
+
+def _factor(polynomial: Value) -> str:
+    terms = sorted(_terms(polynomial), key=lambda term: term[0] < 0)
+    (m, c), *more = terms_of(polynomial).items()
+    bare = not more and (c == 1 == len(m) if m else c > 0 and c.denominator() == 1)
+    return notation.linear(terms) if bare else f"({notation.linear(terms)})"
+
+
+def _multiple(x: Value, name: str, scope: Scope) -> list[notation.Term]:
+    """Return ``x`` times a weight, or times 1, as terms."""
+    if not isinstance(x, Varying):
+        return [(x, name)]
+    if not poles_of(x) and not name:
+        return _terms(x)
+    # Each factor is written so that it is positive in a large sector.
+    large = scope.family.variables([10**9] * len(scope.family.sizes))
+    numbers = {name: substituted(value, large) for name, value in scope.names.items()}
+    below: list[str] = []
+    if poles_of(x):
+        x = _in_levels(x, scope)
+    for pole in poles_of(x):
+        pole = _whole(pole if substituted(pole, numbers) > 0 else -pole)
+        x, below = x * pole, [*below, _factor(pole)]
+    sign = -1 if substituted(x, numbers) < 0 else 1
+    above = [_factor(sign * x)] * (sign * x != 1) + [name] * bool(name)
+    return [(sign, "/".join(["*".join(above) or "1", *below]))]
+
+
+def inequality(left: str, margins: list[Value], scope: Scope) -> str:
+    """Return the inequality whose right side makes up for the margins of ``left <= 0``."""
+    levels = [-margin for margin in margins]
+    terms = (
+        [(weighted_sum(scope.weights, levels), "")]
+        if scope.weights
+        else notation.weight_terms(levels)
+    )
+    return f"{left} <= {notation.linear(t for x, name in terms for t in _multiple(x, name, scope))}"
+
+
+def condition(polynomial: Value, scope: Scope) -> str:
+    """Return that ``polynomial`` is not negative."""
+    terms = _terms(_whole(_in_levels(polynomial, scope)))
+    sides = ([(sign * c, name) for c, name in terms if sign * c > 0] for sign in (1, -1))
+    return " >= ".join(map(notation.linear, sides))

@@ -1,0 +1,187 @@
+"""
+The search for a superposition with a diagonal 1RDM that breaks an inequality, or meets it.
+
+Once the configurations of each state are chosen, their best probabilities are an exact linear
+program. An integer program in floating point proposes the choice, and nothing else rests on it.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice, pairwise
+from random import Random
+
+import numpy as np
+
+from sage_spinpoly.core.linear_programs import exact_optimum
+from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
+from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.representation.kostka import kostka
+from sage_spinpoly.core.representation.order import configurations
+from sage_spinpoly.core.representation.sector import Configuration, Sector, fermi_levels
+from sage_spinpoly.families.conjectures.implication import Dense
+from sage_spinpoly.families.conjectures.unrelaxed.even_configurations import Group, even_pools
+from sage_spinpoly.families.conjectures.unrelaxed.evidence import Superposition, with_a_hole
+from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
+
+# The most pairs of a state and a configuration in the integer programs that are tried in turn.
+_SIZES = (40, 150, 600)
+# Ctrl-C has to wait for the solver, so it gets only so many nodes and seconds.
+_EFFORT = {"node_limit": 200, "time_limit": 3, "mip_rel_gap": 0.5}
+
+#: The number of a state, and some configurations in it.
+Choice = tuple[int, Group]
+
+
+def windows(sector: Sector) -> list[ActiveSpace]:
+    """Return ever larger sets of orbitals around the Fermi levels. The last has them all."""
+    first, *_, last = [*fermi_levels(sector), *fermi_levels(sector)[-1:]]
+    reaches = (1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 30, sector.d)
+    spaces = (ActiveSpace(sector, max(first - k, 0), max(sector.d - last - k, 0)) for k in reaches)
+    return list(dict.fromkeys(spaces))
+
+
+def rotations(sector: Sector, ends: Sequence[int]) -> Superposition:
+    """Return the pure state that turns the highest weight round within each block of orbitals."""
+    top = sector.highest_weight()
+    blocks = [top[a:b] for a, b in pairwise(sorted({0, *ends, sector.d}))]
+    sizes = {len(block) for block in blocks if block[0] != block[-1]}
+    times = sorted({QQ(0), QQ(1)} | {QQ((k, size)) for size in sizes for k in range(size)})
+    terms = []
+    for start, end in pairwise(times):
+        turns = (int((start * len(block)).floor()) for block in blocks)
+        n = tuple(x for k, block in zip(turns, blocks, strict=True) for x in block[k:] + block[:k])
+        terms.append((n, end - start))
+    return Superposition(sector, (QQ(1),), (tuple(terms),))
+
+
+def _pools(sector: Sector, claim: Dense) -> Iterator[list[Configuration]]:
+    """Yield the configurations of some windows, and then a sample of all."""
+    r, pools = len(claim.levels), dict[int, list[Configuration]]()
+    for space in windows(sector):
+        listed = list(islice(configurations(space.sector), _SIZES[-1] // r + 1))
+        if not (fitting := [size for size in _SIZES if len(listed) * r <= size]):
+            break
+        pools[fitting[0]] = [tuple(map(int, space.occupations(n))) for n in listed]
+    yield from pools.values()
+    if fitting:
+        return
+    # The particles are spread at least as far as an orbital whose coefficient is above the next.
+    reaches = [*(i for i, (a, b) in enumerate(pairwise(claim.coefficients), 1) if a > b), sector.d]
+    random, sample = Random(0), dict.fromkeys(next(iter(pools.values()), [sector.highest_weight()]))
+    for _ in range(_SIZES[-1] // r):
+        n, full = list(sector.highest_weight()), random.randint(0, fermi_levels(sector)[-1] - 1)
+        for i, k in (random.sample(range(sector.d), 2) for _ in range(random.randrange(sector.d))):
+            moved = random.randint(0, max(n[i] - n[k], 0) // 2) * random.randrange(2)
+            n[i], n[k] = n[i] - moved, n[k] + moved
+        n.sort(reverse=True)
+        part = slice(full, max(random.choice(reaches), full))
+        n[part] = random.sample(n[part], len(n[part]))
+        sample[tuple(n)] = None
+    yield list(sample)
+
+
+def _mean(group: Group) -> Sequence[Rational]:
+    if len(group) == 1:
+        return group[0]
+    return [QQ((sum(column), len(group))) for column in zip(*group, strict=True)]
+
+
+def _program(
+    claim: Dense, weights: Weights | None, choices: Sequence[Choice]
+) -> tuple[list[Rational], list[list[Rational]]]:
+    """Return the excess, and the rows that sort the occupations and fix or sort the weights."""
+    means = [(j, _mean(group)) for j, group in choices]
+    steps = zip(*([b - a for a, b in pairwise(n)] for _, n in means), strict=True)
+    rows = [[*row, 0] for row in steps if max(row) > 0]
+    shares = [[int(j == k) for k, _ in choices] for j in range(len(claim.levels))]
+    sums = [[1] * (len(choices) + 1)]
+    if weights:
+        sums = [[*row, w] for row, w in zip(shares, weights, strict=True)]
+    else:
+        rows += ([*(y - x for x, y in zip(a, b, strict=True)), 0] for a, b in pairwise(shares))
+    excess = [weighted_sum(claim.coefficients, n) - claim.levels[j] for j, n in means]
+    return excess, [*rows, *sums, *([-a for a in row] for row in sums)]
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Some versions of HiGHS print a line of their own, which would spoil a JSON document."""
+    flush = ctypes.CDLL(None).fflush
+    flush(None)
+    with open(os.devnull, "wb") as nowhere, open(os.dup(1), "wb") as output:
+        try:
+            os.dup2(nowhere.fileno(), 1)
+            yield
+        finally:
+            flush(None)
+            os.dup2(output.fileno(), 1)
+
+
+def _proposed(
+    sector: Sector, claim: Dense, weights: Weights | None, choices: list[Choice], strictly: bool
+) -> list[Choice]:
+    """Return choices that go together, and that seem to reach the right side."""
+    from scipy import optimize, sparse
+
+    if not hasattr(optimize, "milp"):  # before SciPy 1.9
+        return []
+    excess, rows = _program(claim, weights, choices)
+    scale, size = max(map(abs, excess)) or 1, len(choices)
+    gain, table = np.array([x / scale for x in excess], float), np.array(rows, float)
+    # Of the choices that share a configuration or a hole, only so many can be made.
+    sharing: dict[tuple[int, Configuration], list[int]] = {}
+    for k, (j, n) in ((k, (j, n)) for k, (j, group) in enumerate(choices) for n in group):
+        for key in ((-1, n), *((j, m) for m in with_a_hole(n))):
+            sharing.setdefault(key, []).append(k)
+    top, one = sector.highest_weight(), sparse.identity(size)
+    limits = dict.fromkeys(
+        (tuple(members), min(kostka(top, n), size) if j < 0 else 1)
+        for (j, n), members in sharing.items()
+        if len(members) > 1
+    )
+    clashes, most = sparse.lil_matrix((len(limits), size)), [count for _, count in limits]
+    for row, (members, _) in enumerate(limits):
+        clashes[row, list(members)] = 1
+    amounts = sparse.csr_matrix(np.vstack([table[:, :-1], -gain]))
+    left = sparse.bmat([[amounts, None], [one, -one], [None, clashes]], format="csr")
+    right = np.r_[table[:, -1], 1e-9, np.zeros(size), most]
+    with _silenced():
+        found = optimize.milp(
+            np.r_[-gain * strictly, np.zeros(size)],
+            constraints=optimize.LinearConstraint(left, -np.inf, right),
+            integrality=np.r_[np.zeros(size), np.ones(size)],
+            bounds=optimize.Bounds(0, 1),
+            options=dict(_EFFORT),
+        )
+    return [] if found.x is None else [choices[k] for k in np.flatnonzero(found.x[size:] > 0.5)]
+
+
+def superpositions(
+    sector: Sector, claim: Dense, weights: Weights | None, strictly: bool, evenly: bool = False
+) -> Iterator[Superposition]:
+    """
+    Yield ensembles that may meet ``claim``, or with ``strictly`` break it.
+
+    With ``evenly`` they have long runs of equal occupations.
+    """
+    r = len(claim.levels)
+    pools = ([(n,) for n in pool] for pool in _pools(sector, claim))
+    for pool in even_pools(sector, claim, _SIZES[-1] // r) if evenly else pools:
+        choices: list[Choice] = [
+            (j, g) for j in range(r) if not weights or weights[j] for g in pool
+        ]
+        if not choices or not (chosen := _proposed(sector, claim, weights, choices, strictly)):
+            continue
+        try:
+            amounts = exact_optimum(*_program(claim, weights, chosen))
+        except ValueError:  # the choice was possible only within rounding
+            continue
+        parts = [(k, n, p / len(g)) for (k, g), p in zip(chosen, amounts, strict=True) for n in g]
+        states = [[(n, p) for k, n, p in parts if p and k == j] for j in range(r)]
+        shares = [(sum(p for _, p in state), state) for state in states if state]
+        terms = tuple(tuple((n, p / w) for n, p in state) for w, state in shares)
+        yield Superposition(sector, tuple(w for w, _ in shares), terms)

@@ -1,0 +1,120 @@
+"""
+Full and empty orbitals drop out: the others hold a sector of their own, the *active* one.
+
+An inequality h.y <= b of the active sector lifts to the whole. Shift h so that its largest entry is
+0. Split an ensemble into its part with those orbitals full and empty, and a rest of weight t, which
+can only lower the left side. Give t back to the states of the first part: then the inequality holds
+for it, and by Lidskii's theorem its left side has fallen by at most t times the largest -h.n. And t
+is at most the number of holes in the full orbitals and of particles in the empty ones.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import takewhile
+from typing import TypeVar
+
+from sage_spinpoly.core.aliases import Document
+from sage_spinpoly.core.polytope.weights import weighted_sum
+from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.representation.particles import Bosons, Fermions, Spin, Young
+from sage_spinpoly.core.representation.sector import Sector, width
+from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class ActiveSpace:
+    """The orbitals of a sector that are left between some full and some empty ones."""
+
+    #: The sector of all orbitals.
+    whole: Sector
+    #: The number of full orbitals.
+    full: int = 0
+    #: The number of empty orbitals.
+    empty: int = 0
+
+    @classmethod
+    def of(cls, whole: Sector, x: Sequence[Rational], widths: Sequence[Rational]) -> ActiveSpace:
+        """Return the smallest one for the decreasing ``x``. It keeps at least one orbital."""
+        most, top = width(whole), whole.highest_weight()
+        rows = list(zip(x, top, widths, strict=True))
+        full = sum(takewhile(bool, (n == most and v >= most - t for v, n, t in rows[:-1])))
+        empty = sum(takewhile(bool, (n == 0 and v <= t for v, n, t in rows[:full:-1])))
+        return cls(whole, int(full), int(empty))
+
+    def is_whole(self) -> bool:
+        """Return whether no orbital has dropped out."""
+        return not self.full and not self.empty
+
+    @property
+    def sector(self) -> Sector:
+        """The sector of the active orbitals."""
+        whole, rows = self.whole, self.inside(self.whole.highest_weight())
+        if isinstance(whole, Spin):
+            return Spin(sum(rows), QQ((rows.count(1), 2)), len(rows))
+        for kind in (Bosons, Fermions):
+            if isinstance(whole, kind):
+                return kind(sum(rows), len(rows))
+        return Young(rows, len(rows))
+
+    def inside(self, values: Sequence[T]) -> tuple[T, ...]:
+        """Return the entries of the active orbitals."""
+        return tuple(values[self.full : self.whole.d - self.empty])
+
+    def occupations(self, active: Sequence[Rational]) -> tuple[Rational, ...]:
+        """Return all occupations, given the active ones."""
+        return (*[width(self.whole)] * self.full, *active, *[0] * self.empty)
+
+    def lift(self, h: Sequence[int]) -> tuple[tuple[int, ...], int]:
+        """Return the left side for all orbitals, and what the right side gains."""
+        top, sector = max(h), self.sector
+        # With the 1 that is added, nothing outside the active space pins it.
+        price = top * sector.N - weighted_sum(sorted(h), sector.highest_weight()) + 1
+        lifted = (*[top + price] * self.full, *h, *[top - price] * self.empty)
+        return lifted, (top + price) * self.full * width(self.whole)
+
+    def in_words(self) -> str:
+        """Name the orbitals that have dropped out."""
+        d, spans = self.whole.d, []
+        for first, last, word in ((1, self.full, "full"), (d - self.empty + 1, d, "empty")):
+            if first <= last:
+                which = f"l[{first}] is" if first == last else f"l[{first}] to l[{last}] are"
+                spans.append(f"{which} {word}")
+        return " and ".join(spans)
+
+    def to_dict(self) -> Document:
+        """Return the keys of the active sector, with ``full`` and ``empty``."""
+        return {**self.sector.to_dict(), "full": self.full, "empty": self.empty}
+
+
+@dataclass(frozen=True, repr=False)
+class ActiveConstraint(UnrelaxedConstraint):
+    """A constraint that holds while some orbitals are full or empty, numbered as in the whole."""
+
+    #: Where it holds.
+    space: ActiveSpace = field(kw_only=True)
+
+    def fewest_terms(self) -> ActiveConstraint:
+        """Return this form, since another would involve the orbitals that have dropped out."""
+        return self
+
+    def lifted(self) -> UnrelaxedConstraint:
+        """Return a form that holds for all states, and is pinned where this one is."""
+        h, gain = self.space.lift(self.space.inside(self.coefficients))
+        levels = tuple(level + gain for level in self.levels)
+        return UnrelaxedConstraint(self.sector, h, levels, self.weights)
+
+
+def renumbered(constraint: UnrelaxedConstraint, space: ActiveSpace) -> UnrelaxedConstraint:
+    """Return a constraint of the active sector in the numbering of all orbitals."""
+    if space.is_whole():
+        return constraint
+    h, levels = constraint.coefficients, constraint.levels
+    if constraint.is_lower_bound():
+        h, levels = tuple(a - 1 for a in h), tuple(c - constraint.sector.N for c in levels)
+    h = (*[0] * space.full, *h, *[0] * space.empty)
+    equation = constraint.equation
+    return ActiveConstraint(space.whole, h, levels, constraint.weights, None, equation, space=space)

@@ -1,0 +1,209 @@
+"""The kinds of evidence for an unrelaxed verdict, and a short check of each."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from math import gcd
+
+import numpy as np
+
+from sage_spinpoly.core.aliases import Document
+from sage_spinpoly.core.polytope import notation
+from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
+from sage_spinpoly.core.rationals import QQ, Rational, common_denominator
+from sage_spinpoly.core.result import Formula, Result
+from sage_spinpoly.core.states.operators import generators
+from sage_spinpoly.relaxed.membership.certificates import Widths, breaks, each_width, largest_change
+from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
+from sage_spinpoly.unrelaxed.membership.nearest import Multiple, Nearest
+from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
+
+#: What a witness may miss the occupations by, beyond the tolerance.
+WITNESS_ACCURACY = 1e-11
+
+
+def matching(y: Sequence[Rational], x: Sequence[Rational], widths: Widths) -> list[int] | None:
+    """Return for each of the decreasing ``y`` an entry of x that is near enough, or ``None``."""
+    ends = [(a + t, a - t) for a, t in zip(x, each_width(widths, len(x)), strict=True)]
+    waiting = sorted(range(len(x)), key=lambda i: (ends[i], -i))
+    reached: list[tuple[Rational, int]] = []
+    order = []
+    for value in y:  # of the intervals that reach up to it, it takes the one that ends first
+        while waiting and ends[waiting[-1]][0] >= value:
+            heapq.heappush(reached, (-ends[waiting[-1]][1], waiting.pop()))
+        if not reached or -reached[0][0] > value:
+            return None
+        order.append(heapq.heappop(reached)[1])
+    return order
+
+
+@dataclass(frozen=True, repr=False)
+class AllowedPoint(Result):
+    """An exact "yes": a point near the given one that keeps a complete list of constraints."""
+
+    #: The orbitals that the list is for.
+    space: ActiveSpace
+    #: The list.
+    system: UnrelaxedSystem
+    #: The decreasing occupations of all orbitals: the given ones, if those are inside.
+    point: tuple[Rational, ...]
+
+    def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
+        """Return whether this shows that the decreasing ``x`` is within ``tolerance``."""
+        y = self.space.inside(self.point)
+        return (
+            self.point == self.space.occupations(sorted(y, reverse=True))
+            and sum(self.point) == self.space.whole.N
+            and all(weighted_sum(c.coefficients, y) <= c.bound() for c in self.system)
+            and all(weighted_sum(c.coefficients, y) == c.bound() for c in self.system.equations)
+            and matching(self.point, x, tolerance) is not None
+        )
+
+    def _repr_(self) -> str:
+        return f"A point that keeps all of {notation.counted(len(self.system), 'constraint')}"
+
+    def to_dict(self) -> Document:
+        """Return ``point``."""
+        return {"point": [str(value) for value in self.point]}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Witness(Result):
+    """A numerical "yes": states whose mixture with the weights has the occupations."""
+
+    #: The orbitals of the states.
+    space: ActiveSpace
+    #: The weights.
+    weights: Weights
+    #: Real orthonormal columns in the Gelfand-Tsetlin basis: :meth:`Hamiltonian.basis` for spin.
+    states: np.ndarray
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Witness) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash((self.space, self.weights))
+
+    @property
+    def point(self) -> tuple[Rational, ...]:
+        """Its decreasing occupations, as the rationals that their floats are."""
+        gamma = generators(self.space.sector).one_rdm(self.states, np.array(self.weights, float))
+        values = np.linalg.eigvalsh(gamma)[::-1].tolist()
+        return self.space.occupations([QQ(value.as_integer_ratio()) for value in values])
+
+    def error(self, x: Sequence[Rational]) -> float:
+        """Return the largest difference between its occupations and the decreasing ``x``."""
+        return float(largest_change(x, self.point))
+
+    @staticmethod
+    def widened(widths: Sequence[Rational]) -> list[Rational]:
+        """Return how far a witness may be off, if exact occupations may be off by ``widths``."""
+        return [width + QQ(WITNESS_ACCURACY) for width in widths]
+
+    def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
+        """Return whether the decreasing ``x`` is within ``tolerance``, in floating point."""
+        overlaps = self.states.T @ self.states - np.eye(len(self.weights))
+        return bool(
+            abs(overlaps).max() < WITNESS_ACCURACY
+            and matching(self.point, x, self.widened(each_width(tolerance, len(x)))) is not None
+        )
+
+    def _repr_(self) -> str:
+        size, r = self.states.shape
+        return f"A numerical witness: {notation.counted(r, 'state')} of {size:,} amplitudes"
+
+    def to_dict(self) -> Document:
+        """Return ``states``, each as its amplitudes, and their ``active`` sector."""
+        return {"active": self.space.to_dict(), "states": self.states.T.tolist()}
+
+
+@dataclass(frozen=True, repr=False)
+class Refutation(Formula):
+    """An exact "no": an inequality for all decreasing occupations, from certified constraints."""
+
+    #: The orbitals that those constraints are for.
+    space: ActiveSpace
+    #: Pairs of a factor and a constraint.
+    multiples: tuple[Multiple, ...]
+    # Their left side, with multiples of l[i+1] - l[i] <= 0 added.
+    _left: tuple[int, ...]
+    # The multiple of the sum of all occupations that is then taken off.
+    _shift: int = 0
+
+    @classmethod
+    def of(
+        cls, space: ActiveSpace, nearest: Nearest, x: Sequence[Rational], scales: Sequence[Rational]
+    ) -> Refutation:
+        """Return the blend of a linear program, with the shift that proves most about ``x``."""
+        multiples, left = nearest.blend()
+        scale = QQ(common_denominator(left))
+        scale /= gcd(*(int(a * scale) for a in left)) or 1
+        parts = tuple((y * scale, c) for y, c in multiples), tuple(int(a * scale) for a in left)
+        shifts = sorted({-1, 1, *space.lift(parts[1])[0]}, key=abs)
+        return max(
+            (cls(space, *parts, shift) for shift in shifts), key=lambda c: c.distance(x, scales)
+        )
+
+    @property
+    def coefficients(self) -> tuple[int, ...]:
+        """The integers of the left side, for the decreasing occupations of all orbitals."""
+        return tuple(a - self._shift for a in self.space.lift(self._left)[0])
+
+    @property
+    def bound(self) -> Rational:
+        """The right side."""
+        blended = QQ(sum(y * c.bound() for y, c in self.multiples))
+        return blended + self.space.lift(self._left)[1] - self._shift * self.space.whole.N
+
+    def distance(self, x: Sequence[Rational], scales: Widths = 1) -> Rational:
+        """Return how far some entry of the decreasing ``x`` must move to keep the inequality."""
+        a = self.coefficients
+        return (weighted_sum(a, x) - self.bound) / (
+            weighted_sum(each_width(scales, len(a)), list(map(abs, a))) or 1
+        )
+
+    def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
+        """Return whether this shows that the decreasing ``x`` is further off than ``tolerance``."""
+        excess = [
+            sum(y * c.coefficients[i] for y, c in self.multiples) - a
+            for i, a in enumerate(self._left)
+        ]
+        return (
+            all(y > 0 and c.sector == self.space.sector and c.recheck() for y, c in self.multiples)
+            and min(accumulate(excess)) >= 0 == sum(excess)
+            and breaks(self.coefficients, self.bound, x, tolerance)
+        )
+
+    def _written(self, latex: bool) -> str:
+        return notation.inequality(*notation.oriented(self.coefficients, [(self.bound, "")]), latex)
+
+    def to_dict(self) -> Document:
+        """Return ``coefficients``, ``bound``, and the ``multiples`` in their ``active`` sector."""
+        return {
+            "coefficients": list(self.coefficients),
+            "bound": str(self.bound),
+            "active": self.space.to_dict(),
+            "multiples": [{"factor": str(y), **c.to_dict()} for y, c in self.multiples],
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class NoProof(Result):
+    """What stands in the place of a certificate when the question is undecided."""
+
+    #: Why there is none.
+    reason: str = "The search found neither a state nor an inequality that could be certified."
+
+    def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
+        """Return ``False``."""
+        return False
+
+    def _repr_(self) -> str:
+        return self.reason
+
+    def to_dict(self) -> Document:
+        """Return ``reason``."""
+        return {"reason": self.reason}

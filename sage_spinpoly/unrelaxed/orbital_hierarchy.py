@@ -1,0 +1,135 @@
+"""How the unrelaxed constraints change from d orbitals to d + 1."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sage_spinpoly.core.aliases import Document
+from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+from sage_spinpoly.core.polytope.sector_and_weights import problem_keys, problem_label
+from sage_spinpoly.core.polytope.weights import Weights
+from sage_spinpoly.core.representation.sector import Sector, checked_rank
+from sage_spinpoly.core.representation.sector_keywords import with_orbitals
+from sage_spinpoly.core.result import Report, titled
+from sage_spinpoly.relaxed.cones.incidence import Form, slacks
+from sage_spinpoly.unrelaxed.search import solver
+from sage_spinpoly.unrelaxed.system.cone import cut_out
+from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
+
+Constraints = tuple[LinearConstraint, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class OrbitalHierarchy(Report):
+    """The unrelaxed constraints for d orbitals beside those for d + 1, each with few terms."""
+
+    #: The sector with d orbitals.
+    sector: Sector
+    #: The number of non-zero weights.
+    r: int
+    #: The weights, or ``None`` if they are symbolic.
+    weights: Weights | None
+    #: The constraints that read the same for both.
+    kept: Constraints
+    #: The pairs (for d, for d + 1) that agree while the last orbital is empty.
+    changed: tuple[tuple[LinearConstraint, LinearConstraint], ...]
+    #: The other constraints for d + 1.
+    new: Constraints
+    #: The other constraints for d.
+    lost: Constraints
+    #: The equations for d, and those for d + 1.
+    equations: tuple[Constraints, Constraints]
+    #: Whether the constraints for d + 1 describe the polytope for d when the last orbital is empty.
+    limit_holds: bool
+    _only_counts: bool = False
+
+    @property
+    def normals_nested(self) -> bool:
+        """Whether every constraint for d comes from one for d + 1."""
+        return not self.lost
+
+    def counts(self) -> OrbitalHierarchy:
+        """Return the same, to be written without its lists."""
+        return replace(self, _only_counts=True)
+
+    def _text(self, full: bool) -> str:
+        d, problem = self.sector.d, problem_label(self.sector, self.r, self.weights)
+        lists: dict[str, Sequence[object]] = {
+            "kept": self.kept,
+            "changed": [f"{before}  becomes  {after}" for before, after in self.changed],
+            "new": self.new,
+            "lost": self.lost,
+            **{f"equations for d = {d + k}": rows for k, rows in enumerate(self.equations) if rows},
+        }
+        lines = [
+            f"From d = {d} to d = {d + 1}, for {problem}, unrelaxed",
+            f"limit l[{d + 1}] -> 0 holds: {'yes' if self.limit_holds else 'no'}",
+        ]
+        for title, rows in lists.items():
+            lines += titled(title, rows, full)[: 1 if self._only_counts else None]
+        return "\n".join(lines)
+
+    def to_dict(self) -> Document:
+        """Return the content of the JSON document."""
+
+        def record(c: LinearConstraint) -> Document:
+            return {"inequality": repr(c), **c.to_dict()}
+
+        lists = {key: list(map(record, getattr(self, key))) for key in ("kept", "new", "lost")}
+        lists["changed"] = [{"before": record(a), "after": record(b)} for a, b in self.changed]
+        before, after = (list(map(record, rows)) for rows in self.equations)
+        return {
+            **problem_keys(self.sector, self.r, self.weights),
+            "relaxed": False,
+            "normals_nested": self.normals_nested,
+            "limit_holds": self.limit_holds,
+            **{f"{key}_count": len(rows) for key, rows in lists.items()},
+            **({} if self._only_counts else lists),
+            "equations": {"before": before, "after": after},
+        }
+
+
+def _faces(forms: Sequence[Form], rays: Sequence[Form]) -> list[bytes]:
+    """Name the face of each form by the rays on it. So equations make no difference."""
+    return [row.tobytes() for row in slacks(forms, rays) == 0] if forms else []
+
+
+def compared(lower: UnrelaxedSystem, upper: UnrelaxedSystem) -> OrbitalHierarchy:
+    """Compare two systems, of which ``upper`` has one orbital more."""
+    space, d = lower.space, lower.sector.d
+    own = list(map(space.form, lower.sides()))
+    rays = cut_out(space, own).rays()
+    emptied = [space.form((h[:d], levels)) for h, levels in upper.sides()]
+    # The order of the last two orbitals, l[d] >= l[d + 1], is no listed constraint.
+    last = space.form(((1,) * (d - 1) + (0,), (lower.sector.N,) * lower.r))
+    limit_holds = cut_out(space, [*emptied, last]).rays() == rays
+
+    earlier = dict(zip(_faces(own[: len(lower)], rays), lower, strict=True))
+    faces = _faces([last if c.is_lower_bound() else emptied[k] for k, c in enumerate(upper)], rays)
+    kept, changed, new = [], [], []
+    for face, c in zip(faces, upper, strict=True):
+        after = c.fewest_terms()
+        if face not in earlier:
+            new.append(after)
+            continue
+        before = earlier[face].fewest_terms()
+        if (after.coefficients, after.bound()) == ((*before.coefficients, 0), before.bound()):
+            kept.append(before)
+        else:
+            changed.append((before, after))
+    met = set(faces)
+    lost = [c.fewest_terms() for face, c in earlier.items() if face not in met]
+    lists = tuple(kept), tuple(changed), tuple(new), tuple(lost)
+    equations = lower.equations, upper.equations
+    return OrbitalHierarchy(lower.sector, lower.r, lower.weights, *lists, equations, limit_holds)
+
+
+def orbital_hierarchy(
+    sector: Sector, r: int, weights: Weights | None, **options: Any
+) -> OrbitalHierarchy:
+    """Compute the unrelaxed constraints for the d of ``sector`` and for d + 1, and compare."""
+    checked_rank(solver.one_sector(sector), r)
+    upper = solver.constraints(with_orbitals(sector, sector.d + 1), r, weights, **options)
+    return compared(solver.constraints(sector, r, weights, **options), upper)
