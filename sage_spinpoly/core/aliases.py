@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from typing import Any, SupportsFloat, TypeAlias
+from typing import TYPE_CHECKING, Any, SupportsFloat, TypeAlias
 
 #: A number as users give it: from Python, NumPy or Sage, or text such as ``"3/2"``.
 Number: TypeAlias = SupportsFloat | str
@@ -19,12 +19,19 @@ FilePath: TypeAlias = str | os.PathLike[str]
 #: The content of a JSON document.
 Document: TypeAlias = dict[str, Any]
 
-# Sage ships no type information, so these only tell a reader what is meant.
-Vector: TypeAlias = Any
-Polyhedron: TypeAlias = Any
-Poset: TypeAlias = Any
-Graphics: TypeAlias = Any
-#: A rational, or a linear polynomial in the symbolic weights.
-Linear: TypeAlias = Any
-#: A NumPy array.
-Array: TypeAlias = Any
+if TYPE_CHECKING:
+    import numpy as np
+
+    from sage_spinpoly.core import sage_types
+
+    Vector: TypeAlias = sage_types.Vector
+    Polyhedron: TypeAlias = sage_types.Polyhedron
+    Poset: TypeAlias = sage_types.Poset
+    Graphics: TypeAlias = sage_types.Graphics
+    #: A rational, or a linear polynomial in the symbolic weights.
+    Linear: TypeAlias = sage_types.Linear
+    #: A NumPy array.
+    Array: TypeAlias = np.ndarray
+else:
+    # Only annotations use these, and the command's help must not wait for Sage or NumPy.
+    Vector = Polyhedron = Poset = Graphics = Linear = Array = object

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from functools import cache
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,8 +22,10 @@ from sage.rings.integer_ring import ZZ as ZZ  # noqa: E402
 from sage.rings.rational_field import QQ  # noqa: E402
 from sage.rings.real_mpfr import RealField  # noqa: E402
 
-#: An element of Sage's ``QQ``. Sage ships no type information.
-Rational: TypeAlias = Any
+if TYPE_CHECKING:
+    from sage_spinpoly.core.sage_types import Rational as Rational
+else:
+    from sage.rings.rational import Rational as Rational
 
 # The exponent is short because 1e999999999 would take minutes to write out.
 _NUMBER = re.compile(r"[+-]?(\d+\s*/\s*\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)", re.ASCII)

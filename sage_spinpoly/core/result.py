@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import import_module
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from sage_spinpoly.core import rationals as _numbers  # noqa: F401  (initialises Sage)
 from sage_spinpoly.core.aliases import Document, FilePath
@@ -15,7 +15,12 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import in_pieces, plain_suffix, write_atomically
 from sage_spinpoly.core.json_stream import streamed_object
 
-from sage.structure.sage_object import SageObject
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+    from sage_spinpoly.core.sage_types import SageObject
+else:
+    from sage.structure.sage_object import SageObject
 
 #: The version of every JSON document that the package writes.
 FORMAT_VERSION = 1
@@ -217,7 +222,7 @@ class Whole(Result):
     #: The module and the name of that subclass. It counts only for the class that sets it.
     _front_door: ClassVar[tuple[str, str]]
 
-    def __new__(cls, *arguments: Any, **options: Any) -> Any:
+    def __new__(cls, *arguments: Any, **options: Any) -> Self:
         if door := vars(cls).get("_front_door"):
             return super().__new__(getattr(import_module(f"sage_spinpoly.{door[0]}"), door[1]))
         return super().__new__(cls)
