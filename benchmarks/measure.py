@@ -88,7 +88,7 @@ def in_turns(*works: Callable[[], Any]) -> list[Measured]:
 
 
 #: The commit of each release.
-RELEASES = {"1.0": "8c4c214", "1.1": "c0a7e99"}
+RELEASES = {"1.0": "8c4c214", "1.1": "c0a7e99", "1.2": "ceb08a3"}
 ROOT = Path(__file__).parents[1]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from benchmarks.measure import Measured, Row, command, current, released
 
-RELEASE = "1.1"
+RELEASE = "1.2"
 
 _POINT = """
 import numpy, scipy.optimize

@@ -26,6 +26,8 @@ inline Int product(const Int* form, const Int* ray, int size) {
     return std::inner_product(form, form + size, ray, Int{});
 }
 
+NATIVE_INLINE_BEGIN
+
 // Many forms, laid out to be compared with rays.
 class Forms {
   public:
@@ -71,10 +73,11 @@ class Forms {
             for (Query& query : queries) {
                 Floats sums[RUN / 8] = {};
                 for (int k = 0; k < size; ++k, ++x)
-                    for (int j = 0; j < RUN / 8; ++j) sums[j] += *x * eight(run + k * RUN + 8 * j);
+                    for (int j = 0; j < RUN / 8; ++j)
+                        sums[j] += *x * load<Floats>(run + k * RUN + 8 * j);
                 Flags deeper = {};
                 for (int j = 0; j < RUN / 8; ++j)
-                    deeper |= sums[j] * eight(&inverses[start + 8 * j]) < query.depth;
+                    deeper |= sums[j] * load<Floats>(&inverses[start + 8 * j]) < query.depth;
                 Word halves[4];
                 std::memcpy(halves, &deeper, sizeof deeper);
                 if (!(halves[0] | halves[1] | halves[2] | halves[3])) continue;
@@ -88,12 +91,12 @@ class Forms {
     Int norm = 0;  // the largest sum of the absolute entries of a form
 
   private:
-    using Floats = float __attribute__((vector_size(32), aligned(4), may_alias));
+    using Floats = float __attribute__((vector_size(32)));
     using Flags = std::int32_t __attribute__((vector_size(32)));
     static constexpr int RUN = 32;
     std::vector<float> inverses, runs;  // a run holds its forms column by column
-
-    static const Floats& eight(const float* at) { return *reinterpret_cast<const Floats*>(at); }
 };
+
+NATIVE_INLINE_END
 
 }  // namespace incremental

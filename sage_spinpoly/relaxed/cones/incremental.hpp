@@ -16,6 +16,8 @@
 
 namespace incremental {
 
+NATIVE_INLINE_BEGIN
+
 class Cone {
   public:
     Clock clock;
@@ -29,7 +31,8 @@ class Cone {
     Status add(const Int* entries, const double* units, int count, bool equations) {
         return attempt([&] {
             const Forms forms(entries, units, count, size);
-            NATIVE_HAS_AVX2 ? add_with_avx2(forms, equations) : add(forms, equations);
+            if (NATIVE_HAS_AVX2) with_avx2([&] { add(forms, equations); });
+            else add(forms, equations);
         });
     }
 
@@ -56,8 +59,6 @@ class Cone {
 
     int slots() const { return alive.size(); }
     Int* ray(int slot) { return &entries[std::size_t(slot) * size]; }
-
-    NATIVE_AVX2 void add_with_avx2(const Forms& forms, bool equations) { add(forms, equations); }
 
     void add(const Forms& forms, bool equations) {
         for (int i = 0; i < forms.count && !lines.empty(); ++i) {
@@ -251,5 +252,7 @@ class Cone {
         for (auto& [x, cuts] : made) insert(x, cuts);
     }
 };
+
+NATIVE_INLINE_END
 
 }  // namespace incremental

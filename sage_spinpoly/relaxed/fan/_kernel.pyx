@@ -9,7 +9,7 @@ GIL to notice Ctrl-C and to call ``poll``. ``cone.hpp`` says why it is right and
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-include "../../core/interrupt.pxi"
+include "../../core/native.pxi"
 
 
 cdef extern from "rays.hpp" namespace "spinpoly" nogil:
@@ -48,9 +48,6 @@ cdef extern from "walk.hpp" namespace "spinpoly" nogil:
         double seconds
         vector[Node] nodes
         Vectors rays
-
-    cdef enum Status:
-        DONE, OVERFLOWED, INTERRUPTED
 
     Status explore(const Tree&, const Request&, Outcome&) except +
 

@@ -8,10 +8,14 @@
 #include <type_traits>
 #include <vector>
 
+#include "../../core/native.hpp"
+
 namespace spinpoly {
 
-// The numbers or the sets at hand are too small. The caller starts again with larger ones.
-struct Overflow {};
+// After an Overflow, the caller starts again with larger numbers and larger sets.
+using native::Overflow;
+
+NATIVE_INLINE_BEGIN
 
 // A set of up to 64 * N members, or with N = 0 of any number.
 template <std::size_t N>
@@ -79,5 +83,7 @@ class Set {
         if constexpr (N == 0) words.resize(std::max(words.size(), length));
     }
 };
+
+NATIVE_INLINE_END
 
 }  // namespace spinpoly

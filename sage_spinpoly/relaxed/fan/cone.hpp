@@ -16,10 +16,13 @@
 
 namespace spinpoly {
 
+NATIVE_INLINE_BEGIN
+
 template <class Int, class Bits>
 class Cone : public Description<Int, Bits> {
     using Base = Description<Int, Bits>;
-    using Base::count, Base::slack, Base::tight, Base::used, Base::padded, Base::lanes, Base::LANES;
+    using Base::count, Base::slack, Base::tight, Base::used, Base::padded, Base::LANES;
+    using Lanes = typename Base::Lanes;
 
   public:
     using Base::dim;
@@ -38,8 +41,9 @@ class Cone : public Description<Int, Bits> {
         for (int i = 0; i < n; ++i) {
             this->evaluate(form(i));
             for (int k = 0; k < end; k += LANES) {
-                const auto value = lanes(values + k), other = lanes((i ? least : values) + k);
-                lanes(least + k) = value < other ? value : other;
+                const Lanes value = load<Lanes>(values + k);
+                const Lanes other = load<Lanes>((i ? least : values) + k);
+                store(least + k, value < other ? value : other);
             }
             const std::int64_t sum = total(values);
             int j = i;
@@ -174,7 +178,7 @@ class Cone : public Description<Int, Bits> {
 
     void flatten() {
         floors = roofs = borders = Bits{};
-        for (int k = 0; k < count; k += LANES) lanes(height() + k) = typename Base::Lanes{};
+        for (int k = 0; k < count; k += LANES) store(height() + k, Lanes{});
     }
 
     // Forget the `equation` of a face, and inequalities that are no facets if there are many.
@@ -198,5 +202,7 @@ class Cone : public Description<Int, Bits> {
         for (int k = 0; k < count; ++k) tight[k] = tight[k] | fresh.provided(old[k].contains(both));
     }
 };
+
+NATIVE_INLINE_END
 
 }  // namespace spinpoly

@@ -19,6 +19,8 @@
 
 namespace spinpoly {
 
+using native::load, native::store;
+
 // The sum of `value` times the column `column[position]`, over some entries.
 struct Form {
     const Entry *first, *last;
@@ -49,6 +51,8 @@ T* room(std::vector<T>& items, std::size_t size) {
     return items.data();
 }
 
+NATIVE_INLINE_BEGIN
+
 template <class Int, class Bits>
 class Description {
   public:
@@ -70,7 +74,7 @@ class Description {
 
   protected:
     static constexpr int LANES = 8;
-    typedef Int Lanes __attribute__((vector_size(LANES * sizeof(Int)), aligned(1), may_alias));
+    typedef Int Lanes __attribute__((vector_size(LANES * sizeof(Int))));
 
     int count = 0, capacity = LANES;
     std::vector<Int> pool = std::vector<Int>(LANES), slack = pool;
@@ -78,7 +82,6 @@ class Description {
     Bits used;
 
     Int* column(int c) { return &pool[std::size_t(c) * capacity]; }
-    static Lanes& lanes(Int* entries) { return *reinterpret_cast<Lanes*>(entries); }
     int padded() const { return (count + LANES - 1) / LANES * LANES; }
 
     int take_bit() {
@@ -137,10 +140,10 @@ class Description {
             for (int i = 0; i < LANES; ++i) tight[k + i] = parent.tight[at[i] = chosen[k + i]];
             const Int* x = parent.pool.data();
             for (std::size_t c = 0; c < columns; ++c, x += from)
-                lanes(target + c * to + k) = Lanes{x[at[0]], x[at[1]], x[at[2]], x[at[3]],
-                                                   x[at[4]], x[at[5]], x[at[6]], x[at[7]]};
+                store(target + c * to + k, Lanes{x[at[0]], x[at[1]], x[at[2]], x[at[3]],
+                                                 x[at[4]], x[at[5]], x[at[6]], x[at[7]]});
         }
-        for (std::size_t c = 0; c < columns; ++c) lanes(target + c * to + end) = Lanes{};
+        for (std::size_t c = 0; c < columns; ++c) store(target + c * to + end, Lanes{});
         for (int i = 0; i < LANES; ++i) tight[end + i] = Bits{};
         shop.spend(std::int64_t(n) * dim);
     }
@@ -173,10 +176,10 @@ class Description {
         const std::size_t step = capacity;
         Int *entries = pool.data(), *values = slack.data();
         for (int k = 0, n = count; k < n; k += LANES) {
-            Lanes sum = -lanes(entries + k);
+            Lanes sum = -load<Lanes>(entries + k);
             for (const Entry* term = form.first; term != form.last; ++term)
-                sum += term->value * lanes(entries + form.column[term->position] * step + k);
-            lanes(values + k) = sum;
+                sum += term->value * load<Lanes>(entries + form.column[term->position] * step + k);
+            store(values + k, sum);
         }
     }
 
@@ -261,5 +264,7 @@ class Description {
         if (largest >= shop.bound) throw Overflow{};
     }
 };
+
+NATIVE_INLINE_END
 
 }  // namespace spinpoly

@@ -39,6 +39,4 @@ struct Outcome {
     Vectors rays;
 };
 
-struct Interrupted {};
-
 }  // namespace spinpoly

@@ -11,14 +11,6 @@
 
 namespace spinpoly {
 
-#if defined(__x86_64__) && defined(__GNUC__)
-#define SPINPOLY_AVX2 __attribute__((target("avx2,popcnt"), flatten))
-#define SPINPOLY_HAS_AVX2 (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt"))
-#else
-#define SPINPOLY_AVX2
-#define SPINPOLY_HAS_AVX2 false
-#endif
-
 // Unlike the clock on the wall, this does not depend on what else the machine does.
 inline double thread_time() {
     timespec now;
@@ -43,7 +35,7 @@ class Walk {
             forms.add(form);
         }
         for (int stop : tree.stops) stop_after.resize(stop, stop);
-        shop.poll = [&request] { if (request.interrupted(request.context)) throw Interrupted{}; };
+        shop.poll = [&request] { if (request.interrupted(request.context)) throw native::Interrupted{}; };
     }
 
     void run() {
@@ -71,7 +63,7 @@ class Walk {
     const Tree& tree;
     const Request& request;
     Outcome& out;
-    const bool avx2 = SPINPOLY_HAS_AVX2 && !request.portable;
+    const bool avx2 = NATIVE_HAS_AVX2 && !request.portable;
     Workshop<Int, Bits> shop;
     std::vector<std::unique_ptr<Frame>> frames;
     Ints stop_after, path, column, axis, trail, image, original;
@@ -91,11 +83,9 @@ class Walk {
     template <class Work>
     auto quickly(Work work) {
         if constexpr (sizeof(Bits) == 8)  // larger sets are rare, and slow to compile
-            if (avx2) return with_avx2(work);
+            if (avx2) return native::with_avx2(work);
         return work();
     }
-    template <class Work>
-    SPINPOLY_AVX2 static auto with_avx2(Work work) { return work(); }
 
     // Take back, on leaving a node, the elements that it placed and the columns that it opened.
     struct Undo {
@@ -179,7 +169,7 @@ class Walk {
 
     // Place candidates while there is no choice, and return the next stop. Where no path is
     // followed or listed, a candidate that is best in the whole cone needs no node either.
-    int settle(Frame& node) {
+    NATIVE_INLINE int settle(Frame& node) {
         const bool unseen = request.depth < 0 && path.size() >= request.path.size();
         auto form = [&](int i) { return cost(node.frontier[i]); };
         while (const int stop = next_stop(node.placed)) {
@@ -318,16 +308,14 @@ class Walk {
         enter(node);
     }
 
-    void collect(const Shape& cone, int k) {
+    NATIVE_INLINE void collect(const Shape& cone, int k) {
         if (request.depth >= 0 || !request.rays) return;
         known.add([&](int c) { return cone.column(c)[k]; }, cone.dim, axis, column);
     }
 };
 
-enum Status { DONE, OVERFLOWED, INTERRUPTED };
-
 template <class Int, std::size_t words>
-bool attempt(const Tree& tree, const Request& request, Outcome& out) {
+bool walk_fits(const Tree& tree, const Request& request, Outcome& out) {
     out = Outcome{};
     try {
         Walk<Int, Set<words>>(tree, request, std::int64_t{1} << (4 * sizeof(Int) - 1), out).run();
@@ -338,14 +326,14 @@ bool attempt(const Tree& tree, const Request& request, Outcome& out) {
 }
 
 // Walk with small numbers and small sets, and start again with larger ones if those overflow.
-inline Status explore(const Tree& tree, const Request& request, Outcome& out) {
+inline native::Status explore(const Tree& tree, const Request& request, Outcome& out) {
     try {
-        const bool done = attempt<std::int32_t, 1>(tree, request, out) ||
-                          attempt<std::int32_t, 3>(tree, request, out) ||
-                          attempt<std::int64_t, 0>(tree, request, out);
-        return done ? DONE : OVERFLOWED;
-    } catch (Interrupted&) {
-        return INTERRUPTED;
+        const bool done = walk_fits<std::int32_t, 1>(tree, request, out) ||
+                          walk_fits<std::int32_t, 3>(tree, request, out) ||
+                          walk_fits<std::int64_t, 0>(tree, request, out);
+        return done ? native::DONE : native::OVERFLOWED;
+    } catch (native::Interrupted&) {
+        return native::INTERRUPTED;
     }
 }
 
