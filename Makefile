@@ -10,6 +10,10 @@ ACTIVE := PATH="$(CURDIR)/$(BIN):$$PATH"
 # uv unpacks Sage several times as fast as pip, but only pip knows a mirror that pip.conf names.
 install = $(BIN)/uv pip install --python $(BIN)/python -q --only-binary passagemath-ppl $(2) -e '.[$(1)]' \
 	|| $(BIN)/pip install -q --disable-pip-version-check --prefer-binary -e '.[$(1)]'
+usable = $(1) -c 'import sys; sys.exit(sys.version_info < (3, 10))' 2> /dev/null
+check_python = $(call usable,$(PYTHON)) || { \
+	echo "sage_spinpoly needs Python 3.10 or later, and $(PYTHON) is older or missing." >&2; \
+	echo "Name a later one, as in: make $(or $(MAKECMDGOALS),demo) PYTHON=python3.12" >&2; exit 1; }
 # uv leaves the bytecode to the first import. Without it, every start of Sage is three times slower.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -52,8 +56,9 @@ clean:
 	rm -f $(patsubst %.pyx,%.cpp,$(filter %.pyx,$(KERNELS))) sage_spinpoly/*/*/*.so
 
 .venv/core: pyproject.toml setup.py $(KERNELS)
+	@$(call usable,$(BIN)/python) && test -x $(BIN)/pip || $(call check_python)
 	@echo "[1/3] Making the environment .venv"
-	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(call usable,$(BIN)/python) && test -x $(BIN)/pip || $(PYTHON) -m venv --clear .venv
 	@$(BIN)/pip install -q --disable-pip-version-check uv
 	@echo "[2/3] Fetching Sage (4.5 GB when unpacked) and compiling the kernels: some minutes at most"
 	@$(call install,$(CORE),--reinstall-package sage_spinpoly)

@@ -7,10 +7,14 @@ imports from ``sage_spinpoly`` before it imports from ``sage``; the import sorte
 
 from __future__ import annotations
 
+import atexit
+import contextlib
 import importlib
 import importlib.util
 import os
+import shutil
 import sys
+import tempfile
 import threading
 from collections.abc import Callable
 
@@ -72,9 +76,28 @@ def _spare_threads_that_stayed() -> None:
         sys.modules[_NORMALIZ].NmzSetNumberOfNormalizThreads(1)
 
 
+def _ensure_sage_folder() -> None:
+    """
+    Give Sage a temporary folder if it cannot have its own, ``.sage`` in the home folder.
+
+    Sage does not start without one, and on the nodes of a cluster the home is often read-only.
+    """
+    if "DOT_SAGE" in os.environ or "sage.env" in sys.modules:
+        return
+    usual = os.path.expanduser("~/.sage")
+    if os.path.isabs(usual):  # it is not if there is no home at all
+        with contextlib.suppress(OSError):
+            os.makedirs(usual, mode=0o700, exist_ok=True)
+            return
+    os.environ["DOT_SAGE"] = folder = tempfile.mkdtemp(prefix="spinpoly-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+
+
 def initialise() -> None:
     """Load Sage."""
-    importlib.import_module(require_sage())
+    initialising = require_sage()
+    _ensure_sage_folder()
+    importlib.import_module(initialising)
     # A process pool unpickles in a thread. For a Sage vector that loads the rest of Sage, of which
     # this part sets a signal handler, and so can only be loaded in the main thread.
     if threading.current_thread() is threading.main_thread():
