@@ -15,7 +15,7 @@ def register(subparsers: Any) -> None:
         subparsers,
         "selection",
         run,
-        "list what a state can contain if it reaches a limit\n"
+        "list what a state can contain if it reaches a constraint\n"
         "A state whose occupations reach a constraint is pinned to it. In its natural "
         "orbitals it then contains only the configurations that this lists.",
         [

@@ -31,7 +31,7 @@ def test_only_two_electrons_make_a_core_orbital():
 
 def test_the_range_of_one_occupation_is_not_the_headline():
     report = SpinSector(4, 0, 4).polytope("1,1").check("1.999, 1.451, 0.53, 0.02")
-    assert "closest limit is sum(1..2) <= 7/2, with a slack of 0.05." in repr(report)
+    assert "closest constraint is sum(1..2) <= 7/2, with a slack of 0.05." in repr(report)
     assert SpinSector(4, 0, 4).polytope("1").check("2,2,0,0").closest_limit() is None
 
 
@@ -49,7 +49,7 @@ def test_without_a_list_of_limits_the_findings_say_so():
     P = SpinSector(20, 1, 20).polytope([1] * 30)
     vertex = P.maximize([QQ(1) / k for k in range(1, 21)]).vertex
     report = P.check([v * QQ((99, 100)) + QQ((1, 100)) for v in vertex])
-    assert report.slacks is None and "limit on a partial sum" in repr(report)
+    assert report.slacks is None and "constraint on a partial sum" in repr(report)
     assert report.closest_limit().constraint.slack(report.occupations) > 0
     near = report.nearest_vertex()
     assert near.distance <= 0.01 and not near.nearest and near.vertex in P

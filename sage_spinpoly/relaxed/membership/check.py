@@ -47,7 +47,7 @@ def facets_are_cheap(polytope: Polytope) -> bool:
 def _violated(
     polytope: Polytope, proof: SeparatingInequality, slacks: Sequence[Slack] | None
 ) -> LinearConstraint | None:
-    """Return a broken limit. The certificate may blend several, and one is easier to read."""
+    """Return a broken constraint. The certificate may blend several, and one is easier to read."""
     if len(set(proof.coefficients)) == 1:
         return None
     if broken := [s for s in slacks or () if s.slack < 0 and not s.pinned]:

@@ -126,9 +126,9 @@ class CheckReport(Report):
 
     def closest_limit(self) -> Slack | None:
         r"""
-        Return the tightest limit on the active orbitals, or ``None`` if there are none.
+        Return the tightest constraint on the active orbitals, or ``None`` if there are none.
 
-        The range of a single occupation counts only where there is no other limit. Where the
+        The range of a single occupation counts only where there is no other constraint. Where the
         constraints are too many to list, those on partial sums stand in.
 
         EXAMPLES::
@@ -174,9 +174,9 @@ class CheckReport(Report):
         if c is None:
             return f"{total}, not to N = {self.polytope.sector.N}."
         if (slack := c.slack(self.occupations)) < 0 or (slack and c.equation):
-            kind = "equation" if c.equation else "limit"
+            kind = "equation" if c.equation else "constraint"
             return f"They break the {kind} {c} by {abs(float(slack)):.4g}."
-        return f"{total}, and break the limit {self.certificate}."
+        return f"{total}, and break the constraint {self.certificate}."
 
     def _reason(self, sharp: bool = True) -> str:
         """Say how far the occupations are. Unless ``sharp``, the distance is a lower bound."""
@@ -200,12 +200,12 @@ class CheckReport(Report):
             f"{self.distance:.4g}{'' if sharp else ' or more'} ({tolerance})."
         )
 
-    def _room(self, limit: Slack) -> str:
-        """Say how much room a limit leaves. With error bars, a pinned one may leave much."""
-        slack = f"with a slack of {float(limit.slack):.4g}"
-        if limit.pinned and self.bars is not None:
+    def _room(self, row: Slack) -> str:
+        """Say how much room a constraint leaves. With error bars, a pinned one may leave much."""
+        slack = f"with a slack of {float(row.slack):.4g}"
+        if row.pinned and self.bars is not None:
             return f"{slack}: pinned to within the error bars"
-        return "pinned" if limit.pinned else slack
+        return "pinned" if row.pinned else slack
 
     def _pinned_means(self) -> str:
         return "is just reached" if self.bars is None else "can be reached within the error bars"
@@ -215,7 +215,7 @@ class CheckReport(Report):
         return [paragraph(c.text, f"{t:14}") for c, t in zip(self.causes, titles, strict=False)]
 
     def _page(self, head: list[str], more: list[tuple[str, str]], table: list[str]) -> str:
-        """Return the report: the verdict, the facts of the check and ``more``, and the limits."""
+        """Return the report: the verdict, the facts with ``more`` of them, and the table."""
         sector = self.polytope.sector
         facts = [("System", sector.in_words()), ("Weights", weights_list(self.polytope.weights))]
         legend = "l[i] is the i-th largest occupation, and sum(i..j) is l[i] + ... + l[j]."

@@ -82,10 +82,10 @@ class Membership(CheckReport):
         if near is None:
             return self._cause_lines()
         lines = []
-        if limit := self.closest_limit():
-            among = "limit" if self.slacks is not None else "limit on a partial sum"
-            state = self._room(limit)
-            lines.append(paragraph(f"The closest {among} is {limit.constraint}, {state}."))
+        if closest := self.closest_limit():
+            among = "constraint" if self.slacks is not None else "constraint on a partial sum"
+            state = self._room(closest)
+            lines.append(paragraph(f"The closest {among} is {closest.constraint}, {state}."))
         found = "mean-field vertex" + ("" if near.nearest else " that was found")
         lines.append(paragraph(f"The nearest {found} is {near.distance:.4g} away."))
         # With steps of 2 or more, no one-particle operator joins two permutations of the highest
@@ -101,7 +101,7 @@ class Membership(CheckReport):
     def _table(self, full: bool) -> list[str]:
         if self.slacks is None:
             where = "here" if self.polytope.sector.symmetry else f"at r = {self.polytope.r}"
-            return [f"The limits are too many to list {where}."]
+            return [f"The constraints are too many to list {where}."]
         size = 8 if self.polytope.sector.symmetry else 7
 
         def row(ranked: tuple[int, Slack]) -> str:
@@ -115,10 +115,10 @@ class Membership(CheckReport):
         ordered = self.ranked_slacks()
         return [
             paragraph(
-                "The slack is what is left before a limit is reached; a pinned limit "
+                "The slack is what is left before a constraint is reached; a pinned constraint "
                 f"{self._pinned_means()}."
             ),
-            f"  {'slack':>10}  {'':8}  {'set by':{size}}  limit",
+            f"  {'slack':>10}  {'':8}  {'set by':{size}}  constraint",
             *(map(row, ordered) if full else abridged(ordered, row, "  ... %d more")),
         ]
 
@@ -142,12 +142,12 @@ class Membership(CheckReport):
 
     def to_dict(self) -> Document:
         """Return the content of the JSON document."""
-        limit, near = self.closest_limit(), self.nearest_vertex()
+        closest, near = self.closest_limit(), self.nearest_vertex()
         core, empty = self.frozen_orbitals()
         own = {
             "core": core,
             "empty": empty,
-            "closest_limit": limit and self._slack_record(limit),
+            "closest_limit": closest and self._slack_record(closest),
             "nearest_vertex": {**near._asdict(), "vertex": list(map(float, near.vertex))},
         }
         return self._document(own)

@@ -22,11 +22,11 @@ from sage_spinpoly.relaxed.polytope.polytope import Polytope
 _COMPARED = 500
 # If they are more: the most steps of the search, and the most states that it lists in all.
 _STEPS, _SEARCHED_STATES = 60, 5000
-# Without a list of limits, the partial sums up to this far from a Fermi level stand in.
+# Without a list of constraints, the partial sums up to this far from a Fermi level stand in.
 _REACH = 3
 
-#: What a limit is about: the active orbitals, the range of one occupation, an equation that holds,
-#: or frozen orbitals.
+#: What a constraint is about: the active orbitals, the range of one occupation, an equation that
+#: holds, or frozen orbitals.
 ACTIVE, RANGE, EQUATION, FROZEN = range(4)
 
 
@@ -35,7 +35,7 @@ class Slack(NamedTuple):
 
     #: The constraint.
     constraint: LinearConstraint
-    #: What is left before the limit is reached. It is negative if the constraint is violated.
+    #: What is left before the constraint is reached. It is negative if the constraint is violated.
     slack: Rational
     #: Whether the slack is zero, as far as the tolerance can tell.
     pinned: bool
@@ -78,7 +78,7 @@ def slacks_at(
 
 
 def set_by(constraint: LinearConstraint) -> str:
-    """Return what a relaxed limit follows from: the weights, the irrep, the spin, or the rule."""
+    """Return what sets a relaxed constraint: the weights, the irrep, the spin, or the rule."""
     if constraint.depends_on_weights():
         return "weights"
     sector, bound = constraint.sector, constraint.bound()
@@ -98,7 +98,7 @@ def set_by(constraint: LinearConstraint) -> str:
 
 
 def _subject(s: Slack, active: Sequence[int]) -> int:
-    """Return what a limit is about. One that is broken is never set aside."""
+    """Return what a constraint is about. One that is broken is never set aside."""
     if s.slack < 0 and not s.pinned:
         return ACTIVE
     coefficients = s.constraint.coefficients
@@ -114,7 +114,7 @@ def _subject(s: Slack, active: Sequence[int]) -> int:
 def ranked(
     sector: Sector, x: Sequence[Rational], tolerance: Rational, slacks: Iterable[Slack]
 ) -> list[tuple[int, Slack]]:
-    """Return the limits with their subjects: the active orbitals first, and the tightest."""
+    """Return the constraints with their subjects: the active orbitals first, and the tightest."""
     core, empty = frozen(sector, x, tolerance)
     order = sorted(range(sector.d), key=x.__getitem__, reverse=True)
     pairs = ((_subject(s, order[core : sector.d - empty]), s) for s in slacks)
@@ -124,7 +124,7 @@ def ranked(
 def _partial_sums(
     polytope: Polytope, x: Sequence[Rational], tolerance: Rational
 ) -> Iterator[LinearConstraint]:
-    """Yield the best limits on the sums of the k largest: near Fermi levels and frozen ends."""
+    """Yield the best constraints on the sums of the k largest, near Fermi levels and the ends."""
     sector, r, weights = polytope.sector, polytope.r, polytope.weights
     core, empty = frozen(sector, x, tolerance)
     ends = {core + 1, sector.d - empty - 1}
@@ -146,7 +146,7 @@ def closest(
     widths: Widths,
     slacks: Sequence[Slack] | None,
 ) -> Slack | None:
-    """Return the tightest limit that says something about the active orbitals."""
+    """Return the tightest constraint that says something about the active orbitals."""
     sector = polytope.sector
     best = ranked(sector, x, tolerance, slacks or ())[:1]
     if not best or (best[0][0] != ACTIVE and sector.symmetry is None):

@@ -1,4 +1,4 @@
-"""What sets a constraint: the spin alone, the weights as an upper limit, or the exact spectrum."""
+"""What sets a constraint: the spin alone, the weights, or the exact spectrum of the ensemble."""
 
 from __future__ import annotations
 

@@ -63,7 +63,7 @@ class UnrelaxedMembership(CheckReport):
         if isinstance(self.certificate, EveryOrder) and self.violated is not None:
             slack = self.violated.slack(self.occupations)
             if slack >= 0 and not (slack and self.violated.equation):
-                return "In each order that their error bars allow, they break a limit."
+                return "In each order that their error bars allow, they break a constraint."
         return super()._fault()
 
     def _reason(self, sharp: bool = True) -> str:
@@ -83,7 +83,7 @@ class UnrelaxedMembership(CheckReport):
 
     def _table(self, full: bool) -> list[str]:
         if self.slacks is None:
-            return ["The limits are not listed: that would take long."]
+            return ["The constraints are not listed: that would take long."]
         sector = self.polytope.sector
         alone = "spin" if sector.particles == "electrons" else sector.rule
         exact = "purity" if self.polytope.r == 1 else "spectrum"
@@ -104,22 +104,22 @@ class UnrelaxedMembership(CheckReport):
         legend = [f'one set by "{names[k]}" {meanings[k]}' for k in names if k in dict(rows)]
         return [
             paragraph(
-                "The slack is what is left before a limit is reached. A pinned limit "
+                "The slack is what is left before a constraint is reached. A pinned constraint "
                 f"{self._pinned_means()}{''.join(f'; {part}' for part in legend)}."
             ),
-            f"  {'slack':>10}  {'':8}  {'set by':8}  limit",
+            f"  {'slack':>10}  {'':8}  {'set by':8}  constraint",
             *(map(row, rows) if full else abridged(rows, row, "  ... %d more")),
         ]
 
     def _text(self, full: bool) -> str:
         facts = []
         if not self.active.is_whole():
-            facts.append(("Set aside", f"The limits hold while {self.active.in_words()}."))
+            facts.append(("Set aside", f"The constraints hold while {self.active.in_words()}."))
         lines = [paragraph(self._verdict()), paragraph(self._reason()), *self._cause_lines()]
         if self.representable and (telling := self.quasipinning()):
             c, state = telling[0].constraint, self._room(telling[0])
             lines.append(
-                paragraph(f"The closest limit that not all mixtures keep is {c}, {state}.")
+                paragraph(f"The closest constraint that not all mixtures keep is {c}, {state}.")
             )
         return self._page(lines, facts, self._table(full))
 

@@ -1,1 +1,1 @@
-"""Selection rules: what a state can contain if it reaches a limit."""
+"""Selection rules: what a state can contain if it reaches a constraint."""

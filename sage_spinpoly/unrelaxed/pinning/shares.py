@@ -72,7 +72,7 @@ def warn_of_ties(constraints: Sequence[LinearConstraint], x: Array, weights: Wei
         slack = abs(float(np.dot(list(map(float, weights)), constraint.levels)) - x @ a)
         for i, j in (pair for block in sector.blocks() for pair in pairwise(block)):
             gap, mobile = x[i] - x[j], min(x[i] + x[j], 2 * full - x[i] - x[j])
-            # A limit that is reached, and prefers the larger one, holds for each choice.
+            # A constraint that is reached, and prefers the larger one, holds for each choice.
             equal = gap <= _EQUAL * mobile and (a[i] < a[j] or (a[i] > a[j] and slack > _NOISE))
             near = a[i] < a[j] and slack < _SMALL and gap <= _NEAR * slack
             if mobile > _NOISE and (equal or near):
