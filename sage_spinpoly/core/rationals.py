@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from sage_spinpoly.core.sage_types import Rational as Rational
 else:
     from sage.rings.rational import Rational as Rational
+
+#: An exact number: an integer of Python, or a rational of Sage.
+Exact: TypeAlias = int | Rational
 
 # The exponent is short because 1e999999999 would take minutes to write out.
 _NUMBER = re.compile(r"[+-]?(\d+\s*/\s*\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)", re.ASCII)
@@ -177,12 +180,12 @@ def number_list(values: Any, name: str) -> list[Any]:
     raise InputError(f"{name} must be a list of numbers, not {values!r}.")
 
 
-def common_denominator(values: Iterable[Rational]) -> int:
+def common_denominator(values: Iterable[Exact]) -> int:
     """Return the least positive integer that makes all ``values`` whole."""
     return math.lcm(*(int(QQ(value).denominator()) for value in values))
 
 
-def coprime_integers(values: Iterable[Rational]) -> tuple[int, ...]:
+def coprime_integers(values: Iterable[Exact]) -> tuple[int, ...]:
     r"""
     Return the positive multiple of ``values`` whose entries are integers without a common divisor.
 
@@ -192,15 +195,16 @@ def coprime_integers(values: Iterable[Rational]) -> tuple[int, ...]:
         sage: coprime_integers([2/3, 0, -4])
         (1, 0, -6)
     """
-    whole = list(values)
-    if any(type(value) is not int for value in whole):
-        scale = common_denominator(whole)
-        whole = [int(QQ(value) * scale) for value in whole]
+    given = list(values)
+    whole = [value for value in given if type(value) is int]
+    if len(whole) < len(given):
+        scale = common_denominator(given)
+        whole = [int(QQ(value) * scale) for value in given]
     divisor = math.gcd(*whole) or 1
     return tuple(n // divisor for n in whole)
 
 
-def echelon_rows(rows: Sequence[Sequence[Rational]]) -> list[tuple[int, ...]]:
+def echelon_rows(rows: Sequence[Sequence[Exact]]) -> list[tuple[int, ...]]:
     """Return the non-zero rows of the reduced echelon form, as :func:`coprime_integers`."""
     from sage.matrix.constructor import matrix
 

@@ -6,14 +6,14 @@ import importlib.util
 from collections.abc import Sequence
 from itertools import pairwise
 
-from sage_spinpoly.core.aliases import Linear, Polyhedron
+from sage_spinpoly.core.aliases import Polyhedron
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.optional import require
-from sage_spinpoly.core.rationals import QQ
+from sage_spinpoly.core.rationals import QQ, Exact
 from sage_spinpoly.core.representation.sector import Sector
 
 #: The numbers (b, -a) of b - a.x >= 0, or (1, x) of a vertex.
-AffineRow = Sequence[Linear]
+AffineRow = Sequence[Exact]
 
 # From this size on, Normaliz is several times as fast as PPL.
 _MANY_SORTED_ROWS = 50

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from sage_spinpoly.core.aliases import Document, Linear, Numbers
 from sage_spinpoly.core.errors import InputError
@@ -15,7 +15,7 @@ from sage_spinpoly.core.polytope.weights import (
     symbolic_weights,
     weighted_sum,
 )
-from sage_spinpoly.core.rationals import Rational, coprime_integers
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, coprime_integers
 from sage_spinpoly.core.representation.levels import levels as best_levels
 from sage_spinpoly.core.representation.sector import Sector, per_orbital, sorted_in_blocks
 from sage_spinpoly.core.result import Formula
@@ -48,12 +48,15 @@ class LinearConstraint(Formula):
             for _, count in self.sector.places(len(levels))
         )
 
+    @overload
+    def bound(self, w: Numbers) -> Rational: ...
+    @overload
+    def bound(self, w: None = None) -> Linear: ...
     def bound(self, w: Numbers | None = None) -> Linear:
         """Return the right side: for ``w``, or for this constraint's own or symbolic weights."""
         levels = self.levels
-        weights = self.weights if w is None else ensemble_weights(w)
-        if weights is None:
-            weights = symbolic_weights(len(levels))
+        numeric = self.weights if w is None else ensemble_weights(w)
+        weights = numeric or symbolic_weights(len(levels))
         if len(weights) > len(levels):
             raise InputError(
                 f"There are {len(weights)} non-zero weights, but this constraint is for "
@@ -61,6 +64,16 @@ class LinearConstraint(Formula):
             )
         return weighted_sum(weights, levels[: len(weights)])
 
+    def numeric_bound(self) -> Rational:
+        """Return the right side of a constraint whose weights are numbers."""
+        if self.weights is None and len(self.levels) > 1:
+            raise InputError("The weights of this constraint are symbols. Use bound(w).")
+        return weighted_sum(self.weights or (QQ(1),), self.levels)
+
+    @overload
+    def slack(self, occupations: Numbers, w: Numbers) -> Rational: ...
+    @overload
+    def slack(self, occupations: Numbers, w: None = None) -> Linear: ...
     def slack(self, occupations: Numbers, w: Numbers | None = None) -> Linear:
         """Return by how much occupations keep the constraint as it is printed. They are sorted."""
         x = sorted_in_blocks(self.sector, per_orbital(self.sector, occupations, "occupations"))
@@ -114,12 +127,12 @@ class LinearConstraint(Formula):
         d = self.sector.d
         return not self.equation and d > 2 and self.coefficients == (1,) * (d - 1) + (0,)
 
-    def reach(self, widths: Rational | Sequence[Rational]) -> Rational:
+    def reach(self, widths: Exact | Sequence[Exact]) -> Exact:
         """Return how far the printed left side can move if each occupation moves by its width."""
         sizes = [0] * (self.sector.d - 1) + [1] if self.is_lower_bound() else self.coefficients
         if isinstance(widths, Sequence):
-            return weighted_sum(widths, list(map(abs, sizes)))
-        return widths * sum(map(abs, sizes))
+            return sum(width * abs(size) for width, size in zip(widths, sizes, strict=True))
+        return widths * sum(abs(size) for size in sizes)
 
     def _terms(self, levels: Sequence[int]) -> list[notation.Term]:
         if self.weights is None:
@@ -188,10 +201,10 @@ class DenseConstraint(LinearConstraint):
         return cls(sector, tuple(a), levels, weights, equation)
 
 
-def sparsest(a: Sequence[Rational], equations: Sequence[Sequence[int]]) -> tuple[int, ...]:
+def sparsest(a: Sequence[Exact], equations: Sequence[Sequence[int]]) -> tuple[int, ...]:
     """Return a form of ``a`` with few terms, by adding multiples of the rows of an echelon form."""
 
-    def cleared(b: Sequence[Rational], row: Sequence[int], i: int) -> tuple[int, ...]:
+    def cleared(b: Sequence[Exact], row: Sequence[int], i: int) -> tuple[int, ...]:
         sign = 1 if row[i] > 0 else -1
         return coprime_integers(sign * (v * row[i] - b[i] * e) for v, e in zip(b, row, strict=True))
 

@@ -95,10 +95,9 @@ class LinearSystem(Result, Sequence[C]):
     def rows(self) -> tuple[list[AffineRow], list[AffineRow]]:
         """Return all inequalities and equations, order and sum included, as Sage's (b, -a)."""
         self._check_numeric()
-        own = None if self.weights else [1]
 
         def table(part: Iterable[LinearConstraint]) -> list[AffineRow]:
-            return [[c.bound(own), *(-a for a in c.coefficients)] for c in part]
+            return [[c.numeric_bound(), *(-a for a in c.coefficients)] for c in part]
 
         return table(self) + order_rows(self.sector), table(self.equations) or [self._sum_row()]
 

@@ -18,7 +18,7 @@ _EIGENVALUE_TOLERANCE = QQ((1, 10**12))
 _EXACT_MATRIX = 60
 
 
-def _array(rows: Array, name: str) -> Array:
+def _array(rows: Rows, name: str) -> Array:
     try:
         matrix = np.array(
             [[float(rational(v, name)) if isinstance(v, str) else v for v in row] for row in rows]
@@ -35,7 +35,7 @@ def _array(rows: Array, name: str) -> Array:
     return matrix
 
 
-def _hermitian(rows: Array, name: str, noise: float = 0) -> Array:
+def _hermitian(rows: Rows, name: str, noise: float = 0) -> Array:
     matrix = _array(rows, name)
     defect = abs(matrix - matrix.conj().T)
     # Each of two entries may be off by the noise.
@@ -129,14 +129,13 @@ def from_blocks(rows: Rows, overlap: Rows | None, noise: float, blocks: Blocks) 
             )
         table = [list(row) for row in entries]
         parts.append([[[table[i][j] for j in block] for i in block] for block in blocks])
-    point = Point([QQ(0)] * d, QQ(0), np.zeros((d, d), complex))
+    point, orbitals = Point([QQ(0)] * d, QQ(0)), np.zeros((d, d), complex)
     for block, density, *metric in zip(blocks, *parts, strict=True):
         own = from_matrix(density, metric[0] if metric else None, noise)
         for i, value in zip(block, own.values, strict=True):
             point.values[i] = value
-        point.orbitals[np.ix_(block, block)] = own.orbitals
+        orbitals[np.ix_(block, block)] = own.orbitals
         point.default_tolerance = max(point.default_tolerance, own.default_tolerance)
         point.notes = point.notes or own.notes
-    if not point.orbitals.imag.any():
-        point.orbitals = point.orbitals.real
+    point.orbitals = orbitals if orbitals.imag.any() else orbitals.real
     return point

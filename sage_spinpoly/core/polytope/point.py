@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from sage_spinpoly.core.aliases import Array, Number
 from sage_spinpoly.core.errors import InputError
@@ -15,6 +16,8 @@ DECIMAL_TOLERANCE = QQ((1, 10**5))
 # No occupation is anywhere near this, and sums of such numbers stay within the range of floats.
 _LARGEST = 10**30
 
+T = TypeVar("T")
+
 
 @dataclass
 class Point:
@@ -23,7 +26,7 @@ class Point:
     values: list[Rational]
     default_tolerance: Rational
     #: For a matrix: its natural orbitals, as columns.
-    orbitals: Array = None
+    orbitals: Array | None = None
     #: The error bar of each value, if they have any.
     errors: list[Rational] | None = None
     #: Whether the values are eigenvalues, and not only the diagonal of a 1RDM.
@@ -59,7 +62,7 @@ class Point:
             return sorted(self.values, reverse=True)
         return [self.values[k] for k in self.order()]
 
-    def unsorted(self, decreasing: Iterable[Rational]) -> list[Rational]:
+    def unsorted(self, decreasing: Iterable[T]) -> list[T]:
         """Return a list that goes with :meth:`decreasing` in the order of the values."""
         return [value for _, value in sorted(zip(self.order(), decreasing, strict=True))]
 

@@ -67,8 +67,9 @@ def read_point(
     bars = None if errors is None else one_for_each(error_bars(errors), len(entries))
     blocks = symmetry.blocks() if symmetry else None
     if is_row(entries[0]):
-        noise = 0 if tolerance is None else checked_tolerance(tolerance)
-        noise = float(max(noise, checked_sigmas(sigmas) * max(bars or [0])))
+        noise = float(checked_sigmas(sigmas) * max(bars or [QQ(0)]))
+        if tolerance is not None:
+            noise = max(noise, float(checked_tolerance(tolerance)))
         rows = x if isinstance(x, np.ndarray) else entries
         if blocks:
             point = from_blocks(rows, overlap, noise, blocks)

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.weights import Weights, ensemble_weights, weights_label
-from sage_spinpoly.core.rationals import Rational, integer, number_list, rational
+from sage_spinpoly.core.rationals import QQ, Rational, integer, number_list, rational
 from sage_spinpoly.core.representation.sector import Sector, checked_rank, label
 from sage_spinpoly.core.representation.sector_keywords import (
     stored_sector,
@@ -31,7 +31,7 @@ def summed(parts: Iterable[Part]) -> Part:
     shares: dict[Part, Rational] = {}
     for sector, weights in parts:
         checked_rank(sector, len(weights))
-        share = sum(weights)
+        share = QQ(sum(weights))
         part = sector, tuple(w / share for w in weights)
         shares[part] = shares.get(part, 0) + share  # a convex set added to itself is its double
     (first, _), *others = shares

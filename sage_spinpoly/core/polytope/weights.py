@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import accumulate, count
 from math import frexp
-from typing import Any
+from typing import Any, overload
 
 from sage_spinpoly.core.aliases import Linear, Numbers
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.rationals import (
     QQ,
+    Exact,
     Rational,
     decimal_places,
     number_list,
@@ -92,7 +93,7 @@ def weights_in_order(w: Numbers) -> Weights:
         if value < 0:
             raise InputError(f"The weight w{j} = {value} is negative. Weights are probabilities.")
     if set(values) - {0} == {1}:
-        return tuple(value / values.count(1) for value in values)
+        return tuple(value / values.count(QQ(1)) for value in values)
     total = QQ(sum(values))
     non_zero = [entry for entry, value in zip(entries, values, strict=True) if value]
     if total != 1 and abs(total - 1) >= _rounding(non_zero):
@@ -114,16 +115,25 @@ def weights_in_order(w: Numbers) -> Weights:
     return tuple(value / total for value in values)
 
 
-def weighted_sum(weights: Sequence[Linear], values: Sequence[Rational]) -> Linear:
+@overload
+def weighted_sum(weights: Sequence[int], values: Sequence[int]) -> int: ...
+@overload
+def weighted_sum(weights: Sequence[Rational], values: Sequence[Exact]) -> Rational: ...
+@overload
+def weighted_sum(weights: Sequence[Exact], values: Sequence[Rational]) -> Rational: ...
+@overload
+def weighted_sum(weights: Sequence[Linear], values: Sequence[Exact]) -> Linear: ...
+def weighted_sum(weights: Sequence[int | Linear], values: Sequence[Exact]) -> int | Linear:
     """Return the sum of w_j times the j-th value."""
     return sum(w * value for w, value in zip(weights, values, strict=True))
 
 
-def majorizes(x: Sequence[Rational], y: Sequence[Rational]) -> bool:
+def majorizes(x: Sequence[Exact], y: Sequence[Exact]) -> bool:
     """Return whether ``x`` majorizes ``y``. The shorter one is padded with zeros."""
     size = max(len(x), len(y))
     ours, theirs = (
-        list(accumulate(sorted([*v, *[0] * (size - len(v))], reverse=True))) for v in (x, y)
+        list(accumulate(sorted([*map(QQ, v), *[QQ(0)] * (size - len(v))], reverse=True)))
+        for v in (x, y)
     )
     return ours[-1] == theirs[-1] and all(a >= b for a, b in zip(ours, theirs, strict=True))
 
@@ -164,7 +174,12 @@ def symbolic_weights(r: int) -> tuple[Linear, ...]:
     return (*free, ring.one() - sum(free))
 
 
-def stops_of(r: int, weights: Weights | None) -> tuple[int, ...]:
+def distinct_weights(r: int) -> Weights:
+    """Return r weights without ties, which stand for symbolic ones where only the ties matter."""
+    return tuple(QQ((2 * k, r * (r + 1))) for k in range(r, 0, -1))
+
+
+def stops_of(r: int, weights: Sequence[Exact] | None) -> tuple[int, ...]:
     """Return the places k with w_k > w_{k+1}. The polytope depends on no other order."""
     if weights is None:
         return tuple(range(1, r + 1))

@@ -5,10 +5,11 @@ from __future__ import annotations
 import heapq
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import Any, TypeVar
 
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.rationals import QQ, Rational, common_denominator
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, common_denominator
 from sage_spinpoly.core.representation.excitations import Excitation, surroundings
 from sage_spinpoly.core.representation.irrep_sector import best_configurations
 from sage_spinpoly.core.representation.sector import Sector, checked_rank, fermi_levels, per_orbital
@@ -16,10 +17,10 @@ from sage_spinpoly.core.representation.sector import Sector, checked_rank, fermi
 #: The most states that one search lists.
 MAX_STATES = 100_000
 
+E = TypeVar("E", int, Rational, Exact)
 
-def best_states(
-    sector: Sector, eta: Mapping[int, Rational], r: int
-) -> list[tuple[Rational, Excitation]]:
+
+def best_states(sector: Sector, eta: Mapping[int, E], r: int) -> list[tuple[E, Excitation]]:
     r"""
     Return cost and excitation of the ``r`` best states for ``sum(eta[i] * f_i)``, best first.
 
@@ -38,11 +39,9 @@ def best_states(
     return [state for part, count in sector.places(r) for state in _search(part, eta, count)]
 
 
-def _search(
-    sector: Sector, eta: Mapping[int, Rational], r: int
-) -> list[tuple[Rational, Excitation]]:
-    found: list[tuple[Rational, Excitation]] = []
-    queue: list[tuple[Rational, int, Excitation]] = [(0, 0, ())]
+def _search(sector: Sector, eta: Mapping[int, E], r: int) -> list[tuple[E, Excitation]]:
+    found: list[tuple[E, Excitation]] = []
+    queue: list[tuple[Any, int, Excitation]] = [(0, 0, ())]
     seen: set[Excitation] = set()
     while queue and len(found) < r:
         cost, moves, excitation = heapq.heappop(queue)
@@ -66,7 +65,7 @@ def active_moves(sector: Sector, r: int) -> list[int]:
     return sorted(k for k in near if 0 < k < sector.d)
 
 
-def drops(decreasing: Sequence[Rational]) -> dict[int, Rational]:
+def drops(decreasing: Sequence[E]) -> dict[int, E]:
     """Return the non-zero ``eta[i] = a[i] - a[i + 1]`` of a non-increasing list, from i = 1."""
     return {i: a - b for i, (a, b) in enumerate(pairwise(decreasing), 1) if a != b}
 

@@ -18,7 +18,7 @@ from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit, format_count
 from sage_spinpoly.core.measurement import Occupations
-from sage_spinpoly.core.rationals import ZZ, Rational, integer, number_list, rational
+from sage_spinpoly.core.rationals import ZZ, Exact, Rational, integer, number_list, rational
 from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
 from sage_spinpoly.core.result import Whole
 
@@ -34,7 +34,7 @@ Columns = tuple[tuple[int, int], ...]
 #: Sets of orbitals, counted from 0, each in increasing order.
 Blocks = tuple[Sequence[int], ...]
 
-T = TypeVar("T", bound=Rational)
+T = TypeVar("T", bound=Exact)
 
 
 class Sector(Whole):
@@ -86,7 +86,7 @@ class Sector(Whole):
         """Return the sectors that fill the r places, each with its number of them."""
         return [(self, r)]
 
-    def tops(self, eta: Mapping[int, Rational], r: int) -> list[Rational]:
+    def tops(self, eta: Mapping[int, Exact], r: int) -> list[Exact]:
         """Return for each place the value of ``sum(eta[i] * f_i)`` on its highest weight."""
         return [top_value(self, eta)] * r
 
@@ -198,7 +198,7 @@ def top_sum(sector: Sector, i: int) -> int:
     return total
 
 
-def top_value(sector: Sector, eta: Mapping[int, Rational]) -> Rational:
+def top_value(sector: Sector, eta: Mapping[int, Exact]) -> Exact:
     """Return the value of ``sum(eta[i] * f_i)`` on the highest weight."""
     return sum(value * top_sum(sector, i) for i, value in eta.items())
 

@@ -11,9 +11,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
+from typing import Any
 
 from sage_spinpoly.core.aliases import Document
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.particles import Spin
 from sage_spinpoly.core.representation.sector import Blocks, Columns, Sector
@@ -65,12 +66,13 @@ class SectorSum(Sector):
     def _irreps(self) -> list[str]:
         return [s.irrep for s, n, _ in self._summands if isinstance(s, Symmetric) for _ in range(n)]
 
-    def tops(self, eta: Mapping[int, Rational], r: int) -> list[Rational]:
+    def tops(self, eta: Mapping[int, Exact], r: int) -> list[Exact]:
         return [top for sector, count in self.places(r) for top in sector.tops(eta, count)]
 
     @cached_property
     def columns(self) -> Columns:
-        columns: Counter[int] = Counter()
+        # The counts are means, and so need not be whole.
+        columns: dict[int, Any] = Counter()
         for sector, _, share in self._summands:
             for height, count in sector.columns:
                 columns[height] += share * count

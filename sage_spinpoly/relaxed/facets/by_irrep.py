@@ -8,7 +8,7 @@ from typing import Any
 from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.core.polytope.affine_rows import AffineRow, built, order_rows
 from sage_spinpoly.core.polytope.linear_constraint import DenseConstraint, LinearConstraint
-from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
+from sage_spinpoly.core.polytope.weights import Weights, distinct_weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational, coprime_integers
 from sage_spinpoly.core.representation.irrep_coupling import levels_by_coupling
 from sage_spinpoly.core.representation.sector import Sector, label
@@ -46,7 +46,7 @@ def findings(system: ConstraintSystem) -> tuple[list[Any], list[Any], list[Any]]
     confirms each of them: so no vertex is missing.
     """
     sector, r = system.sector, system.r
-    w = system.weights or tuple(QQ((2 * k, r * (r + 1))) for k in range(r, 0, -1))
+    w = system.weights or distinct_weights(r)
 
     def support(a: Sequence[int]) -> Rational:
         return weighted_sum(w, levels_by_coupling(sector, a, r))
@@ -56,7 +56,7 @@ def findings(system: ConstraintSystem) -> tuple[list[Any], list[Any], list[Any]]
         return list(c.levels) != levels_by_coupling(sector, c.coefficients, r) or not flat
 
     points = [list(vertex(sector, lineup, w)) for lineup in hull(sector, r, w).lineups]
-    moves = [[-entry for entry in row[1:]] for row in order_rows(sector)]
+    moves = [[-QQ(entry) for entry in row[1:]] for row in order_rows(sector)]
     region = built(None, True, vertices=points, rays=moves)
     rows = [*region.inequalities_list(), *region.equations_list()]
     rows += [[-entry for entry in row] for row in region.equations_list()]
@@ -72,8 +72,9 @@ def findings(system: ConstraintSystem) -> tuple[list[Any], list[Any], list[Any]]
         return frozenset(k for k, height in enumerate(heights) if not height)
 
     true = symmetric_constraints(sector, r, system.weights)
-    wrong = [c for c in (*system.equations, *system) if is_wrong(c)]
-    needed, redundant = {face(c): c for c in true}, []
+    wrong: list[LinearConstraint] = [c for c in (*system.equations, *system) if is_wrong(c)]
+    needed = {face(c): c for c in true}
+    redundant: list[LinearConstraint] = []
     if not set(needed) <= {face(_tight(row, system)) for row in rows}:
         raise ComputationError(
             f"The two libraries disagree for {label(sector)}. Please report this."

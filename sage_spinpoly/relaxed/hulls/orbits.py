@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import accumulate, product
 from math import comb, prod
+from typing import TypeVar
 
-from sage_spinpoly.core.aliases import Linear, Vector
+from sage_spinpoly.core.aliases import Vector
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.affine_rows import AffineRow
 from sage_spinpoly.core.representation.sector import Blocks
@@ -17,19 +18,21 @@ from sage_spinpoly.relaxed.polytope.polytope import Polytope
 #: The most vertices that are listed.
 MAX_VERTICES = 1_000_000
 
+T = TypeVar("T")
+
 
 def walk_of(polytope: Polytope, backend: str = "native") -> LineupWalk:
     """Return the walk that has one lineup for each generating vertex."""
     return LineupWalk(polytope.sector, polytope.r, polytope.weights, backend)
 
 
-def orbit_size(entries: Sequence[Linear], blocks: Blocks) -> int:
+def orbit_size(entries: Sequence[Hashable], blocks: Blocks) -> int:
     """Return the number of distinct permutations of ``entries`` within the blocks."""
     counts = [Counter(entries[i] for i in block).values() for block in blocks]
     return prod(prod(map(comb, accumulate(own), own)) for own in counts)
 
 
-def orbit(entries: Sequence[Linear], blocks: Blocks) -> Iterable[Sequence[Linear]]:
+def orbit(entries: Sequence[T], blocks: Blocks) -> Iterable[Sequence[T]]:
     """Return the distinct permutations of ``entries`` within the blocks."""
     if len(blocks) == 1:
         return _permutations(entries)
@@ -39,7 +42,7 @@ def orbit(entries: Sequence[Linear], blocks: Blocks) -> Iterable[Sequence[Linear
     return ([row[k] for k in places] for row in (sum(parts, ()) for parts in choices))
 
 
-def _permutations(entries: Sequence[Linear]) -> Iterator[tuple[Linear, ...]]:
+def _permutations(entries: Sequence[T]) -> Iterator[tuple[T, ...]]:
     from sage.combinat.permutation import Permutations
 
     values = list(dict.fromkeys(entries))

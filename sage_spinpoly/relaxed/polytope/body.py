@@ -15,12 +15,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import TypeVar
 
-from sage_spinpoly.core.aliases import Linear, Vector
+from sage_spinpoly.core.aliases import Vector
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.point import Point
 from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
-from sage_spinpoly.core.rationals import QQ, Rational, coprime_integers
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, coprime_integers
 from sage_spinpoly.core.representation.irrep_sector import best_configurations
 from sage_spinpoly.core.representation.levels import MAX_STATES, active_moves, best_states, drops
 from sage_spinpoly.core.representation.sector import Blocks, Sector
@@ -32,6 +33,8 @@ from sage_spinpoly.relaxed.polytope.lineups import (
     weighted_moves,
 )
 
+T = TypeVar("T")
+
 
 class ConvexBody:
     """A subclass writes :meth:`best` and :meth:`vertex`. It names a vertex by a lineup."""
@@ -39,7 +42,7 @@ class ConvexBody:
     #: Whether no deficit is negative: the origin then majorizes every point.
     dominated = False
 
-    def __init__(self, N: Rational, blocks: Blocks) -> None:
+    def __init__(self, N: Exact, blocks: Blocks) -> None:
         self.N, self.blocks = N, blocks
         #: The orbital at each position.
         self.order = [i for block in blocks for i in block]
@@ -48,7 +51,7 @@ class ConvexBody:
         self.spans = list(pairwise(accumulate(map(len, blocks), initial=0)))
 
     @cached_property
-    def origin(self) -> Sequence[Rational]:
+    def origin(self) -> Sequence[Exact]:
         """A point with the sum N, by position."""
         return [self.N, *[0] * (self.d - 1)]
 
@@ -57,7 +60,7 @@ class ConvexBody:
         """The k at which a deficit can be other than 0."""
         return range(1, self.d)
 
-    def best(self, eta: Mapping[int, Rational]) -> SparseLineup:
+    def best(self, eta: Mapping[int, Exact]) -> SparseLineup:
         """Return a generating vertex at which the functional is largest: the support function."""
         raise NotImplementedError
 
@@ -65,31 +68,37 @@ class ConvexBody:
         """Return a generating vertex, by orbital."""
         raise NotImplementedError
 
-    def deficits(self, lineup: SparseLineup, exact: bool = True) -> Mapping[int, Linear]:
-        """Return the deficits of a generating vertex, as rationals or else as floats."""
+    def deficits(self, lineup: SparseLineup, exact: bool = True) -> Mapping[int, Rational]:
+        """Return the deficits of a generating vertex."""
+        if not exact:
+            return self.float_deficits(lineup)  # type: ignore[return-value]
         sums = accumulate(self.by_position(self.vertex(lineup))[:-1])
-        return {k: self.N - s if exact else float(self.N - s) for k, s in enumerate(sums, 1)}
+        return {k: self.N - s for k, s in enumerate(sums, 1)}
 
-    def by_position(self, values: Sequence[Linear]) -> list[Linear]:
+    def float_deficits(self, lineup: SparseLineup) -> Mapping[int, float]:
+        """Return :meth:`deficits` in floating point."""
+        return {k: float(amount) for k, amount in self.deficits(lineup).items()}
+
+    def by_position(self, values: Sequence[T]) -> list[T]:
         """Rearrange values that are listed by orbital."""
         return [values[i] for i in self.order]
 
-    def by_orbital(self, values: Sequence[Linear]) -> list[Linear]:
+    def by_orbital(self, values: Sequence[T]) -> list[T]:
         """Rearrange values that are listed by position."""
         return [value for _, value in sorted(zip(self.order, values, strict=True))]
 
-    def coefficients(self, eta: Mapping[int, Rational]) -> list[int]:
+    def coefficients(self, eta: Mapping[int, Exact]) -> list[int]:
         """Return a positive multiple of the functional, as integers by orbital."""
         steps = coprime_integers(eta.get(k, 0) for k in range(self.d - 1, 0, -1))
         return self.by_orbital([*accumulate(steps, initial=0)][::-1])
 
-    def best_for(self, a: Sequence[Rational]) -> SparseLineup:
+    def best_for(self, a: Sequence[Exact]) -> SparseLineup:
         """Return :meth:`best` for coefficients by orbital that decrease within each block."""
         return self.best(drops(self.by_position(a)))
 
-    def support(self, a: Sequence[Rational]) -> tuple[Rational, list[Rational]]:
+    def support(self, a: Sequence[Exact]) -> tuple[Rational, list[Rational]]:
         """Return the maximum of any functional, given by orbital, and a vertex that attains it."""
-        direction = Point(list(a), QQ(0), blocks=self.blocks)
+        direction = Point([QQ(value) for value in a], QQ(0), blocks=self.blocks)
         best = direction.unsorted(self.vertex(self.best_for(direction.decreasing())))
         return weighted_sum(a, best), best
 
@@ -102,15 +111,15 @@ class EnsembleBody(ConvexBody):
         self.sector, self.weights, self.r = sector, weights, len(weights)
         check_limit(self.r, MAX_STATES, "The search would list {} states", "Use a smaller r")
 
-    def best(self, eta: Mapping[int, Rational]) -> SparseLineup:
+    def best(self, eta: Mapping[int, Exact]) -> SparseLineup:
         return tuple(n for _, n in best_configurations(self.sector, self.coefficients(eta), self.r))
 
     def vertex(self, lineup: SparseLineup) -> Vector:
         return vertex(self.sector, lineup, self.weights)
 
-    def lineup_for(self, a: Sequence[Rational]) -> Lineup:
+    def lineup_for(self, a: Sequence[Exact]) -> Lineup:
         """Return the r best configurations for any coefficients, given by orbital."""
-        direction = Point(list(a), QQ(0), blocks=self.blocks)
+        direction = Point([QQ(value) for value in a], QQ(0), blocks=self.blocks)
         lineup = dense_lineup(self.sector, self.best_for(direction.decreasing()))
         return tuple(tuple(direction.unsorted(n)) for n in lineup)
 
@@ -121,7 +130,7 @@ class DiagramBody(EnsembleBody):
     dominated = True
 
     @cached_property
-    def origin(self) -> Sequence[Rational]:
+    def origin(self) -> Sequence[Exact]:
         return self.sector.highest_weight()
 
     @cached_property
@@ -132,21 +141,26 @@ class DiagramBody(EnsembleBody):
     def _floats(self) -> list[float]:
         return [float(w) for w in self.weights]
 
-    def best(self, eta: Mapping[int, Rational]) -> SparseLineup:
+    def best(self, eta: Mapping[int, Exact]) -> SparseLineup:
         return tuple(excitation for _, excitation in best_states(self.sector, eta, self.r))
 
-    def deficits(self, lineup: SparseLineup, exact: bool = True) -> Mapping[int, Linear]:
-        return weighted_moves(lineup, self.weights if exact else self._floats)
+    def deficits(self, lineup: SparseLineup, exact: bool = True) -> Mapping[int, Rational]:
+        if not exact:
+            return self.float_deficits(lineup)  # type: ignore[return-value]
+        return weighted_moves(lineup, self.weights)
+
+    def float_deficits(self, lineup: SparseLineup) -> Mapping[int, float]:
+        return weighted_moves(lineup, self._floats)
 
 
 class HullBody(ConvexBody):
     """The hull of a list of points, which permutes nothing. A lineup holds a point's number."""
 
-    def __init__(self, N: Rational, vertices: Sequence[Vector]) -> None:
+    def __init__(self, N: Exact, vertices: Sequence[Vector]) -> None:
         super().__init__(N, tuple((i,) for i in range(len(vertices[0]))))
         self.vertices = vertices
 
-    def best(self, eta: Mapping[int, Rational]) -> SparseLineup:
+    def best(self, eta: Mapping[int, Exact]) -> SparseLineup:
         a = self.vertices[0].parent()(self.coefficients(eta))
         return ((max(range(len(self.vertices)), key=lambda k: a * self.vertices[k]),),)
 

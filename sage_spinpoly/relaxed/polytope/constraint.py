@@ -17,7 +17,7 @@ from sage_spinpoly.core.polytope.linear_constraint import (
 from sage_spinpoly.core.polytope.weights import (
     Weights,
 )
-from sage_spinpoly.core.rationals import Rational, coprime_integers
+from sage_spinpoly.core.rationals import Exact, coprime_integers
 from sage_spinpoly.core.representation.levels import best_states, drops
 from sage_spinpoly.core.representation.sector import Sector, sorted_in_blocks
 from sage_spinpoly.relaxed.fan.tree import Ray
@@ -79,12 +79,12 @@ class Constraint(LinearConstraint):
         """Return whether the right side depends on w. That of a Pauli constraint does not."""
         return any(self._row[2])
 
-    def slack_of_sums(self, sums: Sequence[Rational]) -> Linear:
+    def slack_of_sums(self, sums: Sequence[Exact]) -> Linear:
         """Return :meth:`slack`, given the partial sums of the sorted occupations from 0 to d."""
         excess = sums[-1] - self.sector.N if self.is_lower_bound() else 0
         return self.bound() + excess - sum(value * sums[i] for i, value in self.eta.items())
 
-    def reach(self, widths: Rational | Sequence[Rational]) -> Rational:
+    def reach(self, widths: Exact | Sequence[Exact]) -> Exact:
         if self.is_lower_bound():
             return widths[-1] if isinstance(widths, Sequence) else widths
         if isinstance(widths, Sequence):
@@ -115,7 +115,7 @@ def row_order(row: SparseRow) -> list[int]:
     return key
 
 
-def primitive(eta: Mapping[int, Rational]) -> Ray:
+def primitive(eta: Mapping[int, Exact]) -> Ray:
     """Return the positive multiple of ``eta`` that has coprime integer entries."""
     entries = {i: value for i, value in sorted(eta.items()) if value}
     return tuple(entries), coprime_integers(entries.values())
@@ -123,7 +123,8 @@ def primitive(eta: Mapping[int, Rational]) -> Ray:
 
 def tight_costs(sector: Sector, normal: Ray, r: int) -> tuple[int, ...]:
     """Return the costs of the r best states for ``normal``."""
-    return tuple(cost for cost, _ in best_states(sector, dict(zip(*normal, strict=True)), r))
+    eta: dict[int, int] = dict(zip(*normal, strict=True))
+    return tuple(cost for cost, _ in best_states(sector, eta, r))
 
 
 def tight_constraint(

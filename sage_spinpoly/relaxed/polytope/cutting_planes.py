@@ -26,8 +26,8 @@ from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.affine_rows import order_rows
 from sage_spinpoly.core.polytope.sector_and_weights import parts_of
-from sage_spinpoly.core.polytope.weights import Weights
-from sage_spinpoly.core.rationals import Rational, echelon_rows
+from sage_spinpoly.core.polytope.weights import Weights, distinct_weights
+from sage_spinpoly.core.rationals import Exact, echelon_rows
 from sage_spinpoly.core.representation.irrep_sector import best_configurations
 from sage_spinpoly.core.representation.sector import Configuration, Sector
 from sage_spinpoly.relaxed.cones.incremental import IncrementalCone
@@ -60,7 +60,7 @@ class Hull(NamedTuple):
 
 def _small_weights(sector: Sector, r: int, weights: Weights | None) -> Integers:
     """Return small integers with the same ties. Lineups and normals depend on nothing else."""
-    parts = parts_of(sector, weights or tuple(range(r, 0, -1)))
+    parts = parts_of(sector, weights or distinct_weights(r))
     return tuple(1 + sorted(set(own)).index(w) for _, own in parts for w in own)
 
 
@@ -68,11 +68,11 @@ def _sorted_cone(sector: Sector) -> IncrementalCone:
     """Return the cone of the pairs (a, t) before any cut. The last coefficient is 0."""
 
     cone = IncrementalCone(sector.d + 1, [[0] * (sector.d - 1) + [1, 0]])
-    cone.add([*row[1:], 0] for row in order_rows(sector))
+    cone.add([*map(int, row[1:]), 0] for row in order_rows(sector))
     return cone
 
 
-def _exact(rays: Sequence[Integers], weights: Integers, N: Rational) -> Array:
+def _exact(rays: Sequence[Integers], weights: Integers, N: Exact) -> Array:
     """Return ``rays`` as an array whose products with vertices cannot overflow."""
     largest = max((abs(n) for ray in rays for n in ray), default=0)
     return np.array(rays, np.int64 if largest * (1 + sum(weights) * N) < 2**62 else object)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 from sage_spinpoly.core.aliases import Linear, Vector
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.weights import Weights, stops_of, symbolic_weights, weighted_sum
+from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.representation.excitations import Excitation, configuration
 from sage_spinpoly.core.representation.levels import best_states
 from sage_spinpoly.core.representation.sector import Configuration, Sector
@@ -24,6 +26,8 @@ MAX_LISTED = 1_000_000
 Lineup = tuple[Configuration, ...]
 #: The same by excitations. With a spatial symmetry there are none, and it holds configurations.
 SparseLineup = tuple[Excitation, ...]
+
+W = TypeVar("W", Rational, Linear, float)
 
 
 class LineupWalk:
@@ -91,12 +95,12 @@ def dense_lineup(sector: Sector, lineup: SparseLineup) -> Lineup:
     return tuple(map(configuration, places, lineup))
 
 
-def weighted_moves(lineup: SparseLineup, weights: Sequence[Linear]) -> dict[int, Linear]:
+def weighted_moves(lineup: SparseLineup, weights: Sequence[W]) -> dict[int, W]:
     """Return how far each partial sum of the vertex lies below that of the highest weight."""
-    moves: dict[int, Linear] = {}
+    moves: dict[int, W] = {}
     for w, excitation in zip(weights, lineup, strict=True):
         for i in excitation:
-            moves[i] = moves.get(i, 0) + w
+            moves[i] = moves[i] + w if i in moves else w
     return moves
 
 
@@ -107,7 +111,7 @@ def vertex(sector: Sector, lineup: SparseLineup, weights: Sequence[Linear]) -> V
     if sector.symmetry is not None:
         mean = [weighted_sum(weights, column) for column in zip(*lineup, strict=True)]
         return vector(weights[0].parent(), mean, immutable=True)
-    occupations: list[Linear] = list(sector.highest_weight())
+    occupations: list[int | Linear] = list(sector.highest_weight())
     for i, amount in weighted_moves(lineup, weights).items():
         occupations[i - 1] -= amount
         occupations[i] += amount

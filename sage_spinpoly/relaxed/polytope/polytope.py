@@ -16,7 +16,7 @@ from sage_spinpoly.core.polytope.weights import (
     ensemble_weights,
     weights_list,
 )
-from sage_spinpoly.core.rationals import Rational, rational, rounding
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, rational, rounding
 from sage_spinpoly.core.representation.sector import Sector, checked_rank
 from sage_spinpoly.core.result import Whole
 from sage_spinpoly.relaxed.polytope.body import EnsembleBody, body_of
@@ -99,7 +99,7 @@ class Polytope(BasePolytope):
     is_relaxed = True
     _front_door = "relaxed_polytope", "RelaxedPolytope"
     # How far float factors can have moved the sum of the weights.
-    _noise = 0
+    _noise: Exact = 0
 
     @classmethod
     def from_parts(cls: type[P], parts: Iterable[Part]) -> P:
@@ -129,7 +129,7 @@ class Polytope(BasePolytope):
             return self if isinstance(other, Integral) and other == 0 else NotImplemented
         total = self.from_parts([*self.parts(), *other.parts()])
         noise = self._noise + other._noise
-        if 0 < abs(sum(total.weights) - 1) <= noise:
+        if 0 < abs(QQ(sum(total.weights)) - 1) <= noise:
             return total / sum(total.weights)
         total._set(_noise=noise)
         return total

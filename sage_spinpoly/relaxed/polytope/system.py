@@ -18,7 +18,7 @@ from sage_spinpoly.core.polytope.linear_system import LinearSystem, stored_integ
 from sage_spinpoly.core.polytope.sector_and_weights import parts_of, stored_problem
 from sage_spinpoly.core.polytope.sector_and_weights import problem_keys as problem_keys
 from sage_spinpoly.core.polytope.sector_and_weights import problem_label as problem_label
-from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
+from sage_spinpoly.core.polytope.weights import Weights, distinct_weights, weighted_sum
 from sage_spinpoly.core.representation.levels import drops
 from sage_spinpoly.core.representation.sector import Sector, checked_rank, sorted_in_blocks
 from sage_spinpoly.core.result import Encoded, Result, json_lines
@@ -110,8 +110,7 @@ class ConstraintSystem(LinearSystem[Constraint]):
 
     def dimension(self) -> int:
         """Return the dimension of the polytope: for symbolic weights, at generic ones."""
-        weights = self.weights or range(self.r, 0, -1)
-        parts = parts_of(self.sector, tuple(weights))
+        parts = parts_of(self.sector, self.weights or distinct_weights(self.r))
         point = all(len(w) == part.dimension() and w[0] == w[-1] for part, w in parts)
         return 0 if point else super().dimension()
 
