@@ -11,16 +11,14 @@ project = "sage_spinpoly"
 author = "The sage_spinpoly developers"
 release = sage_spinpoly.__version__
 html_show_copyright = False
-html_theme_options = {
-    "page_width": "1280px",
-    "sidebar_width": "290px",
-    "description": "Spin polytopes, exactly",
-}
+html_theme = "furo"
+html_title = f"sage_spinpoly {release}"
 
-extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "generated"]
+# The third copies MathJax into the built manual, so that formulas show without a network.
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline", "generated"]
 exclude_patterns = ["_build"]
 default_role = "math"  # as in Sage
-highlight_language = "text"
+highlight_language = "sage"  # see generated.py
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 # Methods that only the other parts of the package need. They may change in any release.

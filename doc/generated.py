@@ -1,12 +1,16 @@
-"""Directives whose text comes from the package when the manual is built."""
+"""What the manual adds to Sphinx: text that comes from the package, and coloured examples."""
 
 from __future__ import annotations
 
 import importlib
 import pkgutil
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, ClassVar
 
+from pygments.lexer import RegexLexer, bygroups, using
+from pygments.lexers.python import PythonLexer
+from pygments.token import Generic
+from sphinx.application import Sphinx
 from sphinx.pycode import ModuleAnalyzer
 from sphinx.util.docutils import SphinxDirective
 
@@ -81,6 +85,18 @@ class Generated(SphinxDirective):
         return self.parse_text_to_nodes("\n".join(source(*arguments)), allow_section_headings=True)
 
 
-def setup(app: Any) -> None:
-    """Register the directive."""
+class SageLexer(RegexLexer):
+    """Colours what follows a ``sage:`` prompt as Python, and leaves all other lines plain."""
+
+    tokens: ClassVar = {
+        "root": [
+            (r"(sage: |\.{4}: ?)(.*\n)", bygroups(Generic.Prompt, using(PythonLexer))),
+            (r".*\n", Generic.Output),
+        ]
+    }
+
+
+def setup(app: Sphinx) -> None:
+    """Register the directive and the lexer."""
+    app.add_lexer("sage", SageLexer)
     app.add_directive("generated", Generated)

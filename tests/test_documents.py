@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+import sage_spinpoly
+
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(
     r"```console\n(.*?)```|code-block:: console\n\n((?:    [^\n]*\n|\n)+)", re.DOTALL
@@ -30,6 +32,20 @@ def test_commands_print_what_is_shown(page, spinpoly, tmp_path, monkeypatch):
         if shown.strip():
             same = doctest.OutputChecker().check_output
             assert same(shown.strip(), output.strip(), doctest.ELLIPSIS), (command, output)
+
+
+def test_the_python_of_the_readme_prints_what_is_shown():
+    (block,) = re.findall(r"```pycon\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    examples = doctest.DocTestParser().get_doctest(block, {}, "README.md", None, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
+    assert outcome.attempted and not outcome.failed
+
+
+def test_no_example_is_marked_as_optional_or_untested():
+    """Sage skips an example with such a mark, unless it knows the library that the mark names."""
+    mark = re.compile(r"sage: .*#.*\b(optional|needs|not tested|known bug|long time|random)\b")
+    files = [*ROOT.glob("doc/*.rst"), *Path(sage_spinpoly.__file__).parent.rglob("*.py")]
+    assert [file.name for file in files if mark.search(file.read_text())] == []
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("worksheets/*.ipynb")), ids=lambda p: p.stem)

@@ -37,3 +37,15 @@ def test_an_old_python_is_refused_before_anything_is_made(tmp_path):
     run = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode and "needs Python 3.10 or later" in run.stderr
     assert not (tmp_path / ".venv").exists()
+
+
+@pytest.mark.parametrize("broken", [None, "constraints -N 24", "check", "verify"])
+def test_the_demo_fails_if_one_of_its_commands_does(tmp_path, broken):
+    stand_in = tmp_path / "spinpoly"
+    stand_in.write_text(
+        f'#!/bin/sh\ncase "$*" in "{broken}"*) exit 2;; check*) exit 1;; esac\necho fine\n'
+    )
+    stand_in.chmod(0o755)
+    environment = {**os.environ, "PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}"}
+    run = subprocess.run(["sh", ROOT / "examples/demo.sh"], env=environment, capture_output=True)
+    assert run.returncode == (0 if broken is None else 1)

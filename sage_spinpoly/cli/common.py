@@ -6,7 +6,7 @@ import argparse
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import in_pieces, write_atomically
@@ -17,9 +17,12 @@ if TYPE_CHECKING:
     from sage_spinpoly.any_sector import AnySector
     from sage_spinpoly.core.result import Result
 
+#: What ``add_subparsers`` returns.
+Subparsers: TypeAlias = "argparse._SubParsersAction[Any]"
+
 
 def add_command(
-    subparsers: Any,
+    subparsers: Subparsers,
     name: str,
     run: Callable[[argparse.Namespace], int],
     summary: str,
@@ -69,7 +72,7 @@ def add_particle_options(parser: argparse.ArgumentParser, required: bool = False
     )
 
 
-def add_symmetry_options(parser: argparse.ArgumentParser) -> Any:
+def add_symmetry_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     """Add ``--group``, ``--orbsym`` and ``--irrep``, and return their section of the help."""
     group = parser.add_argument_group("spatial symmetry")
     group.add_argument(
@@ -113,12 +116,12 @@ def add_backend_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_jobs_option(parser: Any) -> None:
+def add_jobs_option(parser: argparse._ActionsContainer) -> None:
     """Add ``--jobs``."""
     parser.add_argument("-j", "--jobs", default="1", metavar="n", help="local cores to use")
 
 
-def add_count_option(parser: Any) -> None:
+def add_count_option(parser: argparse._ActionsContainer) -> None:
     """Add ``--count``."""
     parser.add_argument(
         "--count",
@@ -163,8 +166,8 @@ def sector_of(arguments: argparse.Namespace) -> AnySector:
     from sage_spinpoly.core.representation.sector_keywords import make_sector
 
     keywords = _keywords(arguments)
-    for flag, name in (("-S", "spin"), ("--irrep", "irrep")):
-        if "," in (keywords[flag.strip("-")] or ""):
+    for keyword, flag, name in (("S", "-S", "spin"), ("irrep", "--irrep", "irrep")):
+        if "," in (keywords[keyword] or ""):
             raise InputError(
                 f"Here {flag} is a single {name}. One {name} for each weight goes with -w."
             )
@@ -182,7 +185,7 @@ def polytope_of(arguments: argparse.Namespace) -> Any:
 
 
 def as_asked(arguments: argparse.Namespace, polytope: AnyPolytope) -> AnyPolytope:
-    """Return ``polytope``, or with ``--unrelaxed`` the one that it relaxes."""
+    """Return the relaxed ``polytope``, or with ``--unrelaxed`` its unrelaxed counterpart."""
     if not getattr(arguments, "unrelaxed", False):
         return polytope
     from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
@@ -198,7 +201,9 @@ def optional_sector(arguments: argparse.Namespace) -> AnySector | None:
     if all(getattr(arguments, name) is None for name in ("N", "d", "M", "shape")):
         return None
     kind = arguments.S or arguments.particles
-    if (arguments.d is None and not symmetric) or not (arguments.shape or (arguments.N and kind)):
+    has_orbitals = arguments.d is not None or symmetric
+    has_particles = arguments.shape or (arguments.N and kind)
+    if not (has_orbitals and has_particles):
         raise InputError(
             "One sector needs all of -N, -S and -d, where --bosons or --fermions may stand for -S, "
             "and --shape for -N and -S. A family takes no -d."

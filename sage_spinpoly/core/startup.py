@@ -84,10 +84,9 @@ def _ensure_sage_folder() -> None:
     """
     if "DOT_SAGE" in os.environ or "sage.env" in sys.modules:
         return
-    usual = os.path.expanduser("~/.sage")
-    if os.path.isabs(usual):  # it is not if there is no home at all
+    if "HOME" in os.environ:
         with contextlib.suppress(OSError):
-            os.makedirs(usual, mode=0o700, exist_ok=True)
+            os.makedirs(os.path.join(os.environ["HOME"], ".sage"), mode=0o700, exist_ok=True)
             return
     os.environ["DOT_SAGE"] = folder = tempfile.mkdtemp(prefix="spinpoly-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)

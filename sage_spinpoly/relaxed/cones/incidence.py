@@ -20,9 +20,9 @@ _PRODUCTS = 2**19
 def scaled(rows: Sequence[Form]) -> Array:
     """Return each row as floats, divided by its largest entry."""
     if not rows or _largest(rows) >= 2**53:
-        return np.array(
-            [[n / most for n in row] for row in rows for most in [_largest([row]) or 1]]
-        )
+        # Python divides integers of any size, where NumPy would overflow.
+        divisors = [_largest([row]) or 1 for row in rows]
+        return np.array([[n / by for n in row] for row, by in zip(rows, divisors, strict=True)])
     entries = np.array(rows, float)
     return entries / np.abs(entries).max(axis=1, keepdims=True, initial=1)
 
@@ -80,8 +80,9 @@ def incidences(forms: Sequence[Form], rays: Sequence[Form]) -> list[list[int]]:
 
 def facets_among(forms: Sequence[Form], rays: Sequence[Form]) -> tuple[list[int], list[int]]:
     """
-    Return the places of the first form for each facet, and of those that vanish on all rays.
+    Return which of the ``forms`` are facets and which are equations, by their places in the list.
 
+    Where several forms give one facet, the first counts. An equation vanishes on all rays.
     The ``rays`` are the extreme rays of the cone of the ``forms``. A cone of one ray has no facet.
     """
     tight = incidences(forms, rays)
@@ -90,6 +91,7 @@ def facets_among(forms: Sequence[Form], rays: Sequence[Form]) -> tuple[list[int]
     for k in sorted(range(len(forms)), key=lambda k: -len(tight[k])):
         if not 0 < len(tight[k]) < len(rays):
             continue
+        # Larger faces come first, so this is a facet unless one of them holds all its rays.
         larger = -1
         for ray in tight[k]:
             larger &= through[ray]

@@ -37,7 +37,8 @@ class PPLCone:
 
     def __init__(self, size: int, equations: Sequence[Form], affine: bool = False) -> None:
         self._ppl = require("ppl", "passagemath", "An exact cone")
-        self._size, self._affine = size - affine, affine
+        self._affine = affine
+        self._size = size - 1 if affine else size
         self.polyhedron = self._ppl.C_Polyhedron(self._size, "universe")
         for form in equations:
             self.polyhedron.add_constraint(self._expression(form) == 0)
@@ -51,7 +52,7 @@ class PPLCone:
             self.polyhedron.add_constraint(self._expression(form) >= 0)
 
     def add(self, forms: Sequence[Form], units: Array, progress: bool = False) -> None:
-        """Cut with many forms. The deepest go first, as all at once take PPL minutes."""
+        """Cut with many forms. PPL needs minutes for all at once, so the deepest cuts go first."""
         left = np.arange(len(forms))
         with progress_bar(progress, total=len(forms), unit=" inequalities") as bar:
             while len(left) and (rays := self.rays()):
@@ -69,9 +70,13 @@ class PPLCone:
         rays: list[Form] = []
         lines: list[Form] = []
         for g in self.polyhedron.minimized_generators():
-            factor = [int(g.divisor()) if g.is_point() else 0] * self._affine
-            if any(ray := (*map(int, g.coefficients()), *factor)):
-                (lines if g.is_line() else rays).append(ray)
+            entries = tuple(map(int, g.coefficients()))
+            if self._affine:
+                entries += (int(g.divisor()) if g.is_point() else 0,)
+            if g.is_line():
+                lines.append(entries)
+            elif any(entries):
+                rays.append(entries)
         return _with_lines(rays, lines)
 
 
@@ -136,8 +141,9 @@ class IncrementalCone:
         """
         Cut the cone. Give many forms at once: most of the redundant ones then cost next to nothing.
 
-        The deepest cuts go first. The depth is the value of a form whose largest entry is 1, over
-        its entry of the positive ``units``, by default its length. That changes only the time.
+        The deepest cuts go first. To measure depth, each form is scaled to the largest entry 1, and
+        then divided by its number in ``units``. Those are positive, and by default the lengths of
+        the forms. They change only the time.
         """
         if listed := self._checked(forms):
             given = np.linalg.norm(scaled(listed), axis=1) if units is None else units

@@ -50,6 +50,7 @@ def _around_rays(state: Document) -> tuple[bytes, bytes]:
 
 
 def _file(state: Document) -> Iterator[bytes]:
+    """Yield the file in pieces. It ends with a checksum of the state."""
     before, after = _around_rays(state)
     rays, digest, comma = iter(state.get("rays", ())), hashlib.sha256(before), b""
     yield b'{"format_version":%d,"state":%s' % (FORMAT_VERSION, before)
@@ -62,6 +63,7 @@ def _file(state: Document) -> Iterator[bytes]:
 
 
 def _rays(data: bytes, start: int, end: int) -> Iterator[list[list[int]]]:
+    """Parse the rays between two offsets of a file, a few thousand at a time."""
     while start < end:
         stop = data.find(b",[[", start + 2**16, end)
         stop = end if stop < 0 else stop
@@ -89,7 +91,12 @@ def _verified(data: bytes) -> Document | None:
 
 
 class Checkpoint:
-    """The checkpoint in ``folder`` of ``problem``, whose tasks the JSON data ``tree`` define."""
+    """
+    The checkpoint of one problem in ``folder``.
+
+    ``problem`` is its name, and ``tree`` is JSON data that define its tasks. Both are recorded, so
+    that the checkpoint of another problem is refused.
+    """
 
     def __init__(self, folder: FilePath, problem: str, tree: object) -> None:
         self.file = Path(folder) / _FILE

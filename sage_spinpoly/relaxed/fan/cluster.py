@@ -65,7 +65,8 @@ def connected(scheduler: Any) -> Iterator[Any]:
 
 def serve(worker: bytes, task: bytes) -> Answer:
     """On a worker: return the outcome of a task, or what keeps this machine from doing it."""
-    if (attempting := pickle.loads(worker)).backend == "native":
+    attempting = pickle.loads(worker)
+    if attempting.backend == "native":
         if backends.kernel is None:
             return None
         return pickle.dumps(attempting.attempt(pickle.loads(task)))
@@ -77,8 +78,10 @@ def serve(worker: bytes, task: bytes) -> Answer:
         env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
         check=False,
     )
-    cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2].rstrip(".")
-    return f"failed: {cause or f'status {child.returncode}'}" if child.returncode else child.stdout
+    if child.returncode == 0:
+        return child.stdout
+    last_line = child.stderr.decode(errors="replace").strip().rpartition("\n")[2].rstrip(".")
+    return f"failed: {last_line or f'status {child.returncode}'}"
 
 
 def _serve_in_child() -> None:
@@ -86,7 +89,7 @@ def _serve_in_child() -> None:
     pickle.dump(worker.attempt(task), sys.stdout.buffer)
 
 
-def _errand(version: str) -> Callable[[bytes, bytes], Answer]:
+def _dask_function(version: str) -> Callable[[bytes, bytes], Answer]:
     """Return the function that Dask runs. It is local, so it is sent whole and not by its name."""
 
     def spinpoly(worker: bytes, task: bytes) -> Answer:
@@ -108,13 +111,14 @@ class Cluster:
     window = 2048
 
     def __init__(self, worker: object, client: Any) -> None:
-        self.worker, self.client, self.errand = pickle.dumps(worker), client, _errand(__version__)
+        self.worker, self.client = pickle.dumps(worker), client
+        self.function = _dask_function(__version__)
         self.executor = client.get_executor(pure=False)
         self.idle_since: float | None = None
 
     def submit(self, task: object) -> Future[Any]:
         """Hand in one task."""
-        future: Future[Any] = self.executor.submit(self.errand, self.worker, pickle.dumps(task))
+        future: Future[Any] = self.executor.submit(self.function, self.worker, pickle.dumps(task))
         return future
 
     def outcome(self, answer: Answer) -> Any:
@@ -127,10 +131,11 @@ class Cluster:
                 "A Dask worker has sage_spinpoly without its kernel, so this machine does its "
                 "share. Reinstall the package there, with a C++ compiler."
             )
-        return answer and pickle.loads(answer)
+            return None
+        return pickle.loads(answer)
 
     def watch(self) -> None:
-        """While nothing comes back: say so if there is no worker, and give up if none is due."""
+        """Look why no outcome comes. Give up if there is no worker, and none has been asked for."""
         if self.client.status != "running":
             raise ComputationError("The connection to the Dask scheduler is lost.")
         import asyncio

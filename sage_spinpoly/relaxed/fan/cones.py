@@ -1,9 +1,10 @@
-"""Cones from the libraries that come with Sage."""
+"""The cones of the nodes for ``walk.py``, from the two libraries that come with Sage."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from types import ModuleType
 from typing import Any
 
 from sage_spinpoly.core.optional import require
@@ -23,7 +24,7 @@ def cost_difference(tree: Tree, first: int, second: int) -> list[int]:
 
 
 class PplCone:
-    """A child is a copy of its parent plus new constraints, so PPL works incrementally."""
+    """A cone in PPL. A child is a copy of its parent with more constraints, which saves work."""
 
     def __init__(self, polyhedron: Any, constraint: Callable[[int, int], Any]) -> None:
         self.polyhedron = polyhedron
@@ -58,7 +59,11 @@ class PplCone:
 
 
 class NormalizCone:
-    """A child starts from the facets of its parent. The parent's rays settle the easy cuts."""
+    """
+    A cone in Normaliz, which computes each child anew from the facets of its parent.
+
+    That is slow, so it is skipped where the parent's rays show that a cut keeps all or nothing.
+    """
 
     def __init__(self, tree: Tree, facets: list[list[int]], rays: list[list[int]]) -> None:
         self.tree = tree
@@ -102,5 +107,5 @@ class NormalizCone:
         return [tuple(ray) for ray in self.extreme]
 
 
-def _normaliz() -> Any:
+def _normaliz() -> ModuleType:
     return require("PyNormaliz", "normaliz", "The normaliz backend")

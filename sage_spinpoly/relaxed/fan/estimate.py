@@ -51,7 +51,12 @@ def _extrapolated(history: list[tuple[float, float, float]], last_place: int) ->
 
 
 def sample_size(walker: Walker, population: int, patience: float, enough: float = math.inf) -> Size:
-    """Sample for at most ``patience`` seconds, or until the walk is known to need ``enough``."""
+    """
+    Estimate the size of the tree from ``population`` nodes on each level.
+
+    The sample takes at most ``patience`` seconds of processor time. It also ends once the whole
+    walk is known to need more than ``enough`` seconds.
+    """
     deadline = time.thread_time() + patience
 
     def poll() -> None:
@@ -59,9 +64,11 @@ def sample_size(walker: Walker, population: int, patience: float, enough: float 
             raise _OutOfTime
 
     last_place = max(walker.tree.stops, default=0)
+    # A subtree that starts at this place or later is short enough to be walked whole.
     bottom = last_place - (4 if walker.backend == "native" else 2)
     chance = random.Random(0)
     nodes = walker.explore((), 0).nodes
+    # Each node of the sample stands for `share` nodes of its level.
     share, leaves, seconds, levels = 1.0, 0.0, 0.0, 1
     history = [(0.0, 1.0, 0.0)]
     try:

@@ -53,8 +53,10 @@ def split_depth(walker: Walker, subtrees: float) -> int:
         nodes = walker.explore((), depth).nodes
         if len(nodes) >= subtrees or all(node.leaf for node in nodes):
             return depth
-        # Only a tree that branches little takes strides: another would get far too many.
-        depth += 1 + (depth // 8 if len(nodes) < 2 * before else 0)
+        # A tree that branches little may skip levels. In any other that gives far too many nodes.
+        if len(nodes) < 2 * before:
+            depth += depth // 8
+        depth += 1
         before = len(nodes)
 
 
@@ -106,15 +108,16 @@ def run(
     progress: bool = False,
 ) -> tuple[int, Rays]:
     """
-    Return the number of leaves, and up to symmetry the rays that are not on an axis.
+    Walk the whole tree. Return its number of leaves, and its rays up to symmetry.
 
-    A sum and a union do not depend on who walked which subtree, or when. ``seconds`` is the
-    expected time on one core.
+    Rays on an axis are left out. ``seconds`` is the expected time on one core. The result is a sum
+    and a union over the subtrees, so it does not depend on who walked which, or when.
     """
     if jobs == 1 and client is None and checkpoint is None and seconds <= _LONG:
         return walker.explore()[:2]
 
-    if stored := checkpoint and checkpoint.load():
+    stored = checkpoint.load() if checkpoint else None
+    if stored:
         rays = Rays((tuple(support), tuple(values)) for support, values in stored["rays"])
         state = Progress(stored["depth"], dict(stored["leaves"]), rays)
     else:

@@ -37,13 +37,14 @@ Permutation = tuple[int, ...]
 
 
 class Node(NamedTuple):
-    """A node, as a listing reports it."""
+    """A node of the tree, as a walk down to some depth lists it."""
 
     path: Path
     #: A point inside the cone of the node. It may be 0 on axes that no decision has depended on.
     centre: tuple[int, ...]
+    #: The number of places that are filled.
     placed: int
-    #: The number of nodes that this one stands for.
+    #: The number of nodes that this one stands for: itself and its images under the symmetries.
     orbit: int
     leaf: bool
 
@@ -52,8 +53,8 @@ class Outcome(NamedTuple):
     """What the walk of one subtree found."""
 
     leaves: int
-    #: Rays of the fan. Up to symmetry, they are all those of its leaves that are on no axis, and
-    #: in no leaf that comes before the subtree.
+    #: The rays of the leaves, up to symmetry. A ray may be left out if it lies on an axis, or if it
+    #: also belongs to a leaf that comes before this subtree.
     rays: Rays
     nodes: list[Node]
     #: The processor time spent below the root of the subtree.
@@ -124,6 +125,7 @@ class Tree:
 
 
 def _shortened(moves: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    """Yield each different multiset that has one move less."""
     for k, move in enumerate(moves):
         if k == 0 or move != moves[k - 1]:
             yield moves[:k] + moves[k + 1 :]

@@ -34,6 +34,8 @@ class Cone(Protocol):
 
 
 class _State(NamedTuple):
+    """A node of the tree. ``frontier`` holds its candidates, and ``chosen`` what is placed."""
+
     path: Path
     cone: Cone
     group: Sequence[Permutation]
@@ -58,7 +60,11 @@ def _stabiliser(
 
 
 def _may_be_least(state: _State) -> bool:
-    """Elements are decided in increasing order, so a smaller image can show before a block ends."""
+    """
+    Return false if a symmetry maps each way to finish this block to a smaller choice.
+
+    Elements are decided in increasing order, so that can be clear before the block ends.
+    """
     undecided, chosen = state.frontier[0], state.chosen
     for g in state.group[1:]:
         for e in range(undecided):
@@ -80,6 +86,7 @@ class _Walk:
         return self.tree.stops[k] - state.placed if k < len(self.tree.stops) else 0
 
     def wanted(self, state: _State, decision: int) -> bool:
+        """Return whether a decision leads to the requested subtree, or lies within it."""
         depth = len(state.path)
         return depth >= len(self.route) or self.route[depth] == decision
 
@@ -91,25 +98,32 @@ class _Walk:
         return state._replace(chosen=chosen, frontier=tuple(frontier))
 
     def placing(self, state: _State, element: int) -> _State:
+        """Give the next places to ``element``."""
         placed = state.placed + self.tree.multiplicities[element]
         return self.opened(state, element)._replace(placed=placed)
 
     def settled(self, state: _State) -> _State:
+        """Place candidates for as long as there is only one."""
         while len(state.frontier) == 1 and self.need(state):
             state = self.placing(state, state.frontier[0])
         return state
 
     def choose_next(self, state: _State) -> Iterator[_State]:
+        """Yield a child for each candidate that can be the best."""
         for element in state.frontier:
             decision = ROLES * element + NEXT
-            group = self.wanted(state, decision) and _stabiliser(state.group, (), (element,))
-            if group and (
-                cone := state.cone.cut([(element, e) for e in state.frontier if e != element])
-            ):
+            if not self.wanted(state, decision):
+                continue
+            group = _stabiliser(state.group, (), (element,))
+            if not group:
+                continue
+            cone = state.cone.cut([(element, e) for e in state.frontier if e != element])
+            if cone is not None:
                 child = state._replace(path=(*state.path, decision), cone=cone, group=group)
                 yield self.settled(self.placing(child, element))
 
     def decide(self, state: _State, need: int) -> Iterator[_State]:
+        """Yield a child for each side of the next stop that the first candidate can be on."""
         element = state.frontier[0]
         size = self.tree.multiplicities[element]
         rest = state._replace(frontier=state.frontier[1:])
@@ -167,7 +181,8 @@ def explore(
         if need and len(state.path) != depth:
             stack.append(walk.choose_next(state) if need == 1 else walk.decide(state, need))
             continue
-        leaves += 0 if need else orbit
+        if not need:
+            leaves += orbit
         if depth is None:
             rays.update(state.cone.rays())
         else:
