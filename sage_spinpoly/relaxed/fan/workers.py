@@ -7,16 +7,24 @@ import multiprocessing
 import os
 import queue
 import signal
+import sys
 import threading
-from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import CancelledError, Future, ProcessPoolExecutor, ThreadPoolExecutor
+import time
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import (
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from functools import partial
 from itertools import islice
 from typing import Any, Protocol
 
 from sage_spinpoly.core.aliases import FilePath, Number
 from sage_spinpoly.core.errors import ComputationError, SpinpolyError
-from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.limits import check_limit, limits_lifted, no_limits
 from sage_spinpoly.core.rationals import integer
 from sage_spinpoly.relaxed.fan.cluster import Cluster
 
@@ -37,8 +45,15 @@ class Worker(Protocol):
         """Return the outcome, in integers of any size. This runs in the main thread."""
 
 
-# In a worker process: its worker, and the event that calls the work off.
-_assignment: tuple[Worker, Any]
+class _Event(Protocol):
+    """What calls the work off, for threads and for processes."""
+
+    def set(self) -> None: ...
+    def is_set(self) -> bool: ...
+
+
+# In a worker process: its worker, the event, and whether the caller has lifted the limits.
+_assignment: tuple[Worker, _Event, bool]
 
 
 class RunOptions:
@@ -57,48 +72,93 @@ class RunOptions:
         self.scheduler, self.checkpoint, self.progress = scheduler, checkpoint, progress
 
 
-def _attempt(worker: Worker, stop: Any, task: object) -> Any:
+def _attempt(worker: Worker, stop: _Event, lifted: bool, task: object) -> object:
     def poll() -> None:
         if stop.is_set():
             raise CancelledError
 
-    return worker.attempt(task, poll=poll)
+    poll()
+    with no_limits() if lifted else contextlib.nullcontext():
+        return worker.attempt(task, poll=poll)
 
 
-def _start_process(worker: Worker, stop: Any) -> None:
+def _start_process(worker: Worker, stop: _Event, lifted: bool, parent: int) -> None:
     global _assignment
-    _assignment = worker, stop
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    _assignment = worker, stop, lifted
 
     def end_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _attempt_in_process(task: object) -> Any:
+def _attempt_in_process(task: object) -> object:
     return _attempt(*_assignment, task)
 
 
+def _may_fork() -> bool:
+    """
+    Return whether a worker can be a copy of this process, which saves it the start of Sage.
+
+    On macOS such a copy may crash once the system's BLAS has run. A program that has chosen another
+    start method for ``multiprocessing`` has its own reasons.
+    """
+    chosen = multiprocessing.get_start_method(allow_none=True)
+    return sys.platform == "linux" and chosen in (None, "fork")
+
+
+def _processes(worker: Worker, jobs: int) -> tuple[Executor, _Event]:
+    """Return a pool of processes for ``worker``, and the event that calls their work off."""
+    if _may_fork():
+        context = multiprocessing.get_context("fork")
+        make_pool = partial(ProcessPoolExecutor, mp_context=context)
+    else:
+        # Python's own "spawn" would run the user's script again in each worker. loky's does not.
+        import loky.backend
+
+        context = loky.backend.get_context("loky")
+        make_pool = partial(loky.ProcessPoolExecutor, context=context)
+    stop = context.Event()
+    arguments = worker, stop, limits_lifted(), os.getpid()
+    return make_pool(jobs, initializer=_start_process, initargs=arguments), stop
+
+
+@contextlib.contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    """
+    Hold Ctrl-C back until the end of the block.
+
+    A process that starts within it inherits that for good. So it prints no traceback, not even
+    while it loads Sage, and leaves the answer to its parent.
+    """
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class _Local:
-    """Like ``Cluster``: threads for the kernel, processes for the libraries, which hold the GIL."""
+    """The workers of this machine, with the methods of ``Cluster``."""
 
     def __init__(self, worker: Worker, jobs: int) -> None:
         # Only so many tasks are under way, so that outcomes cannot pile up in memory.
         self.window = 4 * jobs
-        self.stop: Any
-        self.pool: Any
-        if worker.backend == "native":
-            self.stop, self.pool = threading.Event(), ThreadPoolExecutor(jobs)
-            self.submit = partial(self.pool.submit, _attempt, worker, self.stop)
+        self.pool: Executor
+        self.stop: _Event
+        self.attempt: Callable[[object], object]
+        if worker.backend == "native":  # a kernel releases the GIL, which the libraries hold
+            self.pool, self.stop = ThreadPoolExecutor(jobs), threading.Event()
+            self.attempt = partial(_attempt, worker, self.stop, limits_lifted())
         else:
-            # Other start methods run the user's script again in each worker.
-            context = multiprocessing.get_context("fork")
-            self.stop = context.Event()
-            self.pool = ProcessPoolExecutor(jobs, context, _start_process, (worker, self.stop))
-            self.submit = partial(self.pool.submit, _attempt_in_process)
+            self.pool, self.stop = _processes(worker, jobs)
+            self.attempt = _attempt_in_process
+
+    def submit(self, task: object) -> Future[Any]:
+        with _ctrl_c_deferred():  # a pool starts its workers here
+            return self.pool.submit(self.attempt, task)
 
     def outcome(self, answer: Any) -> Any:
         return answer
@@ -108,7 +168,7 @@ class _Local:
 
     def close(self) -> None:
         self.stop.set()
-        self.pool.shutdown(cancel_futures=True)
+        self.pool.shutdown()
 
 
 def finished_tasks(
@@ -121,20 +181,20 @@ def finished_tasks(
     waiting = iter(tasks.items())
     running: dict[Future[Any], int] = {}
     done: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
-    crew = _Local(worker, jobs) if client is None else Cluster(worker, client)
-    with contextlib.closing(crew):
+    workers = _Local(worker, jobs) if client is None else Cluster(worker, client)
+    with contextlib.closing(workers):
         for _ in tasks:
             try:
-                for number, task in islice(waiting, crew.window - len(running)):
-                    future = crew.submit(task)
+                for number, task in islice(waiting, workers.window - len(running)):
+                    future = workers.submit(task)
                     running[future] = number
                     future.add_done_callback(done.put)
                 while True:
                     with contextlib.suppress(queue.Empty):
                         future = done.get(timeout=1)
                         break
-                    crew.watch()
-                outcome = crew.outcome(future.result())
+                    workers.watch()
+                outcome = workers.outcome(future.result())
             except SpinpolyError:
                 raise
             except Exception as error:
