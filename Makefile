@@ -17,7 +17,7 @@ check_python = $(call usable,$(PYTHON)) || { \
 # uv leaves the bytecode to the first import. Without it, every start of Sage is three times slower.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test lint doc notebook benchmarks browser-test install-test clean
+.PHONY: demo install test quick-test wheel lint doc notebook benchmarks browser-test install-test clean
 
 demo: .venv/core
 	@$(ACTIVE) sh examples/demo.sh
@@ -27,6 +27,9 @@ install: .venv/extras
 test: .venv/extras
 	$(SERIAL) $(BIN)/pytest -q -n auto
 	$(SERIAL) $(BIN)/sage -t --warn-long 0 -p 0 sage_spinpoly doc/*.rst
+
+quick-test: .venv/extras
+	$(SERIAL) $(BIN)/pytest -q -n auto -x --quick
 
 lint: .venv/extras
 	$(BIN)/ruff check .
@@ -51,6 +54,16 @@ browser-test: .venv/browser
 install-test: .venv/core
 	tests/installation/run.sh
 
+# The wheel is built from the sdist, so that no stale file of the clone gets in. It needs no Sage.
+wheel:
+	@$(call check_python)
+	rm -rf build/wheel
+	$(PYTHON) -m venv build/wheel
+	build/wheel/bin/pip install -q --disable-pip-version-check build auditwheel patchelf abi3audit
+	SPINPOLY_REQUIRE_KERNELS=1 build/wheel/bin/python -m build -q --outdir build/wheel/plain
+	build/wheel/bin/abi3audit --strict build/wheel/plain/*.whl
+	PATH="$(CURDIR)/build/wheel/bin:$$PATH" auditwheel repair --wheel-dir dist build/wheel/plain/*.whl
+
 clean:
 	rm -rf .venv build dist *.egg-info doc/_build
 	rm -f $(patsubst %.pyx,%.cpp,$(filter %.pyx,$(KERNELS))) sage_spinpoly/*/*/*.so
@@ -61,6 +74,7 @@ clean:
 	@$(call usable,$(BIN)/python) && test -x $(BIN)/pip || $(PYTHON) -m venv --clear .venv
 	@$(BIN)/pip install -q --disable-pip-version-check uv
 	@echo "[2/3] Fetching Sage (4.5 GB when unpacked) and compiling the kernels: some minutes at most"
+	@rm -f sage_spinpoly/*/*/*.so
 	@$(call install,$(CORE),--reinstall-package sage_spinpoly)
 	@echo "[3/3] Starting Sage for the first time"
 	@$(BIN)/sage -c 'from sage_spinpoly import *'

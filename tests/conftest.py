@@ -14,6 +14,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all-builds", action="store_true", help="build the kernels in every way")
+
+
 @pytest.fixture
 def test_data():
     """The folder of our own files: reference answers, faulty inputs and stored results."""

@@ -174,7 +174,8 @@ def test_the_package_uses_no_old_name_of_a_module():
 )
 def test_a_missing_library_names_its_extra(monkeypatch, module, extra, use):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(sp.MissingDependencyError, match=rf"pip install '\.\[{extra}\]'"):
+    advice = rf"(?i)pip install '\S*{module}\S*>=.*sage_spinpoly\[{extra}\]"
+    with pytest.raises(sp.MissingDependencyError, match=advice):
         use(sp.SpinSector(4, 0, 4).polytope([1]))
 
 

@@ -1,24 +1,46 @@
-"""Imports of optional libraries that say which extra to install."""
+"""Imports of optional libraries that say how to install what is missing."""
 
 from __future__ import annotations
 
 import importlib
-from typing import Any
+import shlex
+from types import ModuleType
 
 from sage_spinpoly.core.errors import MissingDependencyError
 
 
+def how_to_install(extra: str) -> str:
+    """
+    Return advice on installing one of the package's groups of optional libraries.
+
+    It names the libraries themselves, so it works without a clone, for whoever has only a wheel.
+    """
+    from importlib import metadata
+
+    try:
+        requirements = metadata.requires("sage_spinpoly") or []
+    except metadata.PackageNotFoundError:  # the package runs from a folder, uninstalled
+        requirements = []
+    wanted = []
+    for requirement in requirements:
+        library, _, condition = requirement.partition(";")
+        if condition.strip().replace("'", '"') == f'extra == "{extra}"':
+            wanted.append(library.strip())
+    if not wanted:
+        return f"run pip install '.[{extra}]' in the folder of sage_spinpoly"
+    return f"run pip install {shlex.join(wanted)}, which is what sage_spinpoly[{extra}] adds"
+
+
 def missing(module: str, extra: str, purpose: str, error: ImportError) -> MissingDependencyError:
-    """Return the error that says which ``extra`` installs the ``module`` that ``purpose`` needs."""
+    """Return the error that says how to install the ``module`` that ``purpose`` needs."""
     name = module.split(".")[0]
     return MissingDependencyError(
         f"{purpose} needs {'more of Sage' if name == 'sage' else name}, which cannot be imported "
-        f"({error}). Install the extra '{extra}': run pip install '.[{extra}]' in the "
-        "sage_spinpoly folder, with the pip that installed the package."
+        f"({error}). With the pip that installed the package, {how_to_install(extra)}."
     )
 
 
-def require(module: str, extra: str, purpose: str) -> Any:
+def require(module: str, extra: str, purpose: str) -> ModuleType:
     """Import ``module``, which ``purpose`` needs and the package's ``extra`` installs."""
     try:
         return importlib.import_module(module)

@@ -19,11 +19,8 @@ import threading
 from collections.abc import Callable
 
 from sage_spinpoly.core.errors import MissingDependencyError
+from sage_spinpoly.core.optional import how_to_install
 
-NO_SAGE = (
-    "sage_spinpoly needs SageMath: in its folder, run pip install '.[passagemath]', or the smaller "
-    "'.[minimal]', or see doc/installation.rst if you have Sage."
-)
 # The extensions behind our polyhedra that use OpenMP. In wheels, each has its own copy of it.
 _NORMALIZ = "PyNormaliz_cpp"
 _THREADED = (_NORMALIZ, "sage.geometry.polyhedron.combinatorial_polyhedron.face_iterator")
@@ -45,7 +42,11 @@ def require_sage() -> str:
     """Return the name of Sage's initialising module, or say in one line what to install."""
     name = _flavour()
     if name is None:
-        raise MissingDependencyError(NO_SAGE)
+        raise MissingDependencyError(
+            f"sage_spinpoly needs SageMath. For all of it, {how_to_install('passagemath')}. For "
+            f"the command alone, {how_to_install('minimal')}. If you have Sage already, install "
+            "sage_spinpoly with its Python instead."
+        )
     return name
 
 

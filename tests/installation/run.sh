@@ -3,6 +3,8 @@
 # Arguments choose among the steps; by default all run.
 #   wheels  needs nothing more
 #   minimal needs nothing more
+#   abi     needs python3.10 to python3.13, or the programs that PYTHONS lists
+#   kernels needs Debian's clang, libclang-rt-dev, qemu-user and g++-aarch64-linux-gnu
 #   oldest  needs Python 3.10: python3.10, or the program that OLDEST_PYTHON names
 #   debian  needs Debian's sagemath, python3-venv and python3-dev
 set -eu
@@ -18,13 +20,7 @@ say() { printf '\n== %s\n' "$1"; }
 add() { "$uv" pip install -q --python env/bin/python --only-binary passagemath-ppl "$@"; }
 tests() { env/bin/python -m pytest -q -n auto "$@"; }
 
-# The kernels must be there: without one, a notice would come first.
-main_jobs() {
-    env/bin/spinpoly constraints -N 24 -S 4 -d 24 -r 9 > job.txt 2>&1
-    head -1 job.txt | grep '1,244 constraints from 77,200 lineups'
-    env/bin/spinpoly constraints -N 3 --fermions -d 8 -w 1 --unrelaxed > job.txt 2>&1
-    head -1 job.txt | grep 'unrelaxed: 32 constraints'
-}
+main_jobs() { sh tests/installation/main_jobs.sh env/bin/spinpoly; }
 
 leaves_sage_alone() {
     if find "$1" | grep -E 'packages/(sage|numpy|scipy|passagemath[^/]*)$'; then
@@ -33,11 +29,20 @@ leaves_sage_alone() {
     fi
 }
 
+# The steps share one wheel.
+make_wheel() {
+    [ -d source/dist ] || make -s -C source wheel PYTHON="${PYTHON:-python3}"
+    wheel=$(echo "$work"/source/dist/*-cp310-abi3-*manylinux*.whl)
+}
+
 wheels() {
-    say "a wheel that is built from the sdist, without Sage"
+    say "a wheel that lacks a kernel is not built"
+    if CC=false CXX=false make -s -C source wheel > job.txt 2>&1; then exit 1; fi
+    grep -m 1 'cannot be compiled' job.txt
+
+    say "the wheel, without Sage"
+    make_wheel
     "${PYTHON:-python3}" -m venv env
-    "$uv" build -q --python env/bin/python --wheel --out-dir dist "$sdist"
-    wheel=$(echo "$work"/dist/*.whl)
     env/bin/pip install "$wheel"
     ls env/lib/python3*/site-packages/sage_spinpoly/py.typed
     env/bin/spinpoly --help > /dev/null
@@ -50,7 +55,8 @@ wheels() {
 
     say "the sdist, without a compiler"
     env/bin/pip uninstall -y sage_spinpoly
-    CC=false CXX=false env/bin/pip install --no-cache-dir "$sdist"
+    CC=false CXX=false PIP_QUIET=0 env/bin/pip install -v --no-cache-dir "$sdist" > job.txt 2>&1
+    grep -m 1 'cannot be compiled' job.txt
     env/bin/spinpoly family -r 5 > job.txt 2>&1
     grep 'PPL is used' job.txt
     grep '19 constraints with w, from 96 lineups' job.txt
@@ -64,10 +70,54 @@ wheels() {
 minimal() {
     say "the extra minimal"
     "${PYTHON:-python3}" -m venv env
-    add "$sdist[minimal]"
+    make_wheel
+    add "$wheel[minimal]"
     du -sh env
     main_jobs
     env/bin/python tests/installation/minimal.py
+}
+
+abi() {
+    make_wheel
+    for python in ${PYTHONS:-python3.10 python3.11 python3.12 python3.13}; do
+        say "the same wheel on $("$python" --version)"
+        rm -rf env
+        "$uv" venv -q --python "$python" env
+        add "$wheel[minimal]"
+        main_jobs
+    done
+}
+
+# Unpack Debian's Python for ARM into the folder arm, and leave the packages of the machine alone.
+fetch_arm_python() {
+    mkdir -p arm/lists/partial arm/cache
+    touch arm/status
+    set -- -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o APT::Sandbox::User="$(id -un)" \
+        -o Dir::State::Lists="$work/arm/lists" -o Dir::State::status="$work/arm/status" \
+        -o Dir::Cache="$work/arm/cache"
+    name=$(basename "$(readlink -f /usr/bin/python3)")
+    apt-get "$@" update
+    (cd arm && apt-get "$@" download "$name-minimal" "lib$name-minimal" "lib$name-stdlib" zlib1g libexpat1)
+    for package in arm/*.deb; do dpkg -x "$package" arm; done
+    libraries=$work/arm/lib/aarch64-linux-gnu:$work/arm/usr/lib/aarch64-linux-gnu
+    ARM_PYTHON="qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$libraries $work/arm/usr/bin/$name"
+    export ARM_PYTHON
+}
+
+kernels() {
+    say "the kernels under sanitizers, on ARM, and compiled for macOS"
+    make_wheel
+    "${PYTHON:-python3}" -m venv env
+    add "$wheel[minimal]" pytest pytest-xdist hypothesis Cython ziglang
+    fetch_arm_python
+    tests --all-builds tests/kernels
+
+    say "the settings for publishing"
+    add cibuildwheel check-jsonschema
+    env/bin/check-jsonschema --builtin-schema vendor.github-workflows source/.github/workflows/*.yml
+    for platform in linux macos; do
+        env/bin/cibuildwheel --platform "$platform" --print-build-identifiers source | grep cp310
+    done
 }
 
 oldest() {
@@ -78,7 +128,8 @@ oldest() {
     printf '%s\n' matplotlib==3.7.0 contourpy==1.1.0 >> bounds.txt  # these accept that NumPy
     add --only-binary :all: --resolution lowest-direct --override bounds.txt -r source/pyproject.toml \
         $(printf -- '--extra %s ' passagemath pyscf h5py cvxpy dask plotly)
-    add --no-deps "$sdist"
+    make_wheel
+    add --no-deps "$wheel"
     add pytest pytest-xdist hypothesis
     main_jobs
     tests --ignore tests/test_documents.py
@@ -115,7 +166,7 @@ git clone -q "$clone" source
 cp -r source/tests source/pyproject.toml source/doc source/examples .
 "$uv" build -q --sdist --out-dir dist source
 sdist=$(echo "$work"/dist/*.tar.gz)
-for step in ${*:-wheels minimal oldest debian}; do
+for step in ${*:-wheels minimal abi kernels oldest debian}; do
     rm -rf env
     "$step"
 done

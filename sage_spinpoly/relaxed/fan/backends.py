@@ -27,8 +27,9 @@ def usable_backend(name: str) -> str:
         raise InputError(f"Unknown backend {name!r}. Use one of {', '.join(BACKENDS)}.")
     if name == "native" and kernel is None:
         notify(
-            "The native kernel is not compiled, so PPL is used: the same answers, but far more "
-            "slowly. Install a C++ compiler, then reinstall sage_spinpoly."
+            "The native kernel is not compiled, so PPL is used. Lists of constraints are the same, "
+            "but take a thousand times as long, so large ones are refused, and checks report less. "
+            "Install a wheel of sage_spinpoly, or install a C++ compiler and then the package again."
         )
         return "ppl"
     return name

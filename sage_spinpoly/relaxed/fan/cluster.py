@@ -129,7 +129,7 @@ class Cluster:
         if answer is None:
             notify(
                 "A Dask worker has sage_spinpoly without its kernel, so this machine does its "
-                "share. Reinstall the package there, with a C++ compiler."
+                "share. Reinstall the package there, from a wheel or with a C++ compiler."
             )
             return None
         return pickle.loads(answer)

@@ -1,12 +1,6 @@
 import os
-import pickle
-import shutil
 import signal
-import subprocess
-import sys
-import sysconfig
 import threading
-from pathlib import Path
 
 import pytest
 from cysignals.pysignals import changesignal
@@ -23,7 +17,6 @@ from sage_spinpoly.relaxed.fan.tree import Tree
 from sage_spinpoly.relaxed.polytope import packed_rows
 from sage_spinpoly.relaxed.polytope.layout import layout
 
-FAN = Path(backends.__file__).parent
 SMALL = [
     *(SpinSector(*n) for n in ((12, 0, 12), (6, 1, 5), (2, 0, 5), (5, "1/2", 5), (7, "7/2", 12))),
     BosonSector(6, 5),
@@ -172,89 +165,3 @@ def test_ctrl_c_ends_a_walk_that_would_take_years():
     with changesignal(signal.SIGINT, signal.default_int_handler), pytest.raises(KeyboardInterrupt):
         threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
         walker.explore()
-
-
-REPLAY = """
-import pickle, sys, types
-import _kernel
-
-def stop():
-    raise KeyboardInterrupt
-
-walks, ladders = pickle.load(sys.stdin.buffer)
-answers = []
-for fields, path, depth, bound, portable, interrupt in walks:
-    walker = _kernel.Walker(types.SimpleNamespace(**fields))
-    try:
-        answers.append(walker.explore(path, depth, interrupt and stop, bound, portable, True)[:3])
-    except (OverflowError, KeyboardInterrupt) as error:
-        answers.append(type(error))
-for arguments, normals in ladders:
-    leveller = _kernel.Leveller(*arguments)
-    answers.append(leveller.rows(normals, [range(14), range(14, 0, -1)], True))
-    answers.append([leveller.decisive_place(*normal) for normal in normals])
-pickle.dump(answers, sys.stdout.buffer)
-"""
-
-
-def requests():
-    """Work for each size of integer and set, each role, overflow and interruption."""
-    trees = [
-        tree_of((24, 4, 24), range(1, 10)),
-        tree_of((6, 0, 6), range(1, 16)),
-        tree_of((20, 3, 20), (3, 8)),
-        tree_of((16, 0, 16), (11,)),
-        antichain(70, (1, 2)),
-        antichain(200, (1, 2)),
-    ]
-    names = ("axes", "moves", "below", "above", "multiplicities", "stops", "group", "element_group")
-    for tree in trees:
-        fields = {name: getattr(tree, name) for name in names}
-        path = Walker(tree, "native").explore((), 2).nodes[-1].path
-        yield fields, (), -1, 2**31, False, None
-        yield fields, path, -1, 2**31, True, None
-        yield fields, (), 4, 2**31, False, None
-        yield fields, (), -1, 3, False, None
-    endless = antichain(25, tuple(range(1, 26)))
-    yield {name: getattr(endless, name) for name in names}, (), -1, 2**31, False, True
-
-
-@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("g++"), reason="needs GCC")
-def test_under_the_address_and_undefined_behaviour_sanitizers(tmp_path, monkeypatch):
-    pytest.importorskip("Cython")
-    source, library = tmp_path / "_kernel.cpp", tmp_path / "_kernel.so"
-    cython = [sys.executable, "-m", "cython", "-3", "--cplus", "--module-name", "_kernel"]
-    subprocess.run([*cython, FAN / "_kernel.pyx", "-o", source], check=True)
-    flags = "-std=c++17 -Og -shared -fPIC -fsanitize=address,undefined -fno-sanitize-recover=all"
-    includes = [f"-I{FAN}", f"-I{sysconfig.get_paths()['include']}", "-D_GLIBCXX_ASSERTIONS"]
-    subprocess.run(["g++", *flags.split(), *includes, source, "-o", library], check=True)
-    runtimes = [
-        subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
-        for name in ("libasan.so", "libstdc++.so")
-    ]
-
-    walks, ladders, real = list(requests()), [], backends.kernel.Leveller
-    normals = [c.normal for c in SpinSector(14, 0, 14).constraints(9)]
-    with monkeypatch.context() as patch:
-        patch.setattr(
-            backends.kernel, "Leveller", lambda *a: ladders.append((a, normals)) or real(*a)
-        )
-        SpinSector(14, 0, 14).constraints(9)
-        SpinSector(14, 0, 14).polytope(["1/6"] * 4 + ["1/9"] * 3).constraints(progress=False)
-
-    def replayed(folder, **environment):
-        run = subprocess.run(
-            [sys.executable, "-c", REPLAY],
-            input=pickle.dumps((walks, ladders)),
-            capture_output=True,
-            cwd=folder,
-            env={**os.environ, **environment},
-            check=False,
-        )
-        assert run.returncode == 0, run.stderr.decode()
-        return pickle.loads(run.stdout)
-
-    # Python itself frees little at exit, so leaks are not looked for.
-    checked = replayed(tmp_path, LD_PRELOAD=" ".join(runtimes), ASAN_OPTIONS="detect_leaks=0")
-    assert checked == replayed(FAN)
-    assert OverflowError in checked and KeyboardInterrupt in checked
