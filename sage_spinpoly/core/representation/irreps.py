@@ -31,12 +31,13 @@ _POINT_GROUPS = {
     "D2": "a b1 b2 b3",
     "D2h": "ag b1g b2g b3g au b1u b2u b3u",
 }
-# The largest of the groups above that is part of another point group.
+# For other point groups, the largest of those above that is part of them. Td and the groups like
+# D2d have both C2v and D2, and PySCF and ORCA take D2.
 _SUBGROUPS = {
     r"d(oo|inf|∞|\*|\d*[02468])h|[oi]h|th|so3|o3|kh": "D2h",
-    r"c(oo|inf|∞|\*|\d*[02468])v|d\d*[13579]h|d\d*[02468]d|td": "C2v",
+    r"c(oo|inf|∞|\*|\d*[02468])v|d\d*[13579]h": "C2v",
     r"d\d*[13579]d|c\d*[02468]h": "C2h",
-    r"d\d*[02468]|[toi]": "D2",
+    r"d\d*[02468]d?|td|[toi]": "D2",
     r"c\d*[13579][vh]": "Cs",
     r"d\d*[13579]|s\d*[048]": "C2",
 }
