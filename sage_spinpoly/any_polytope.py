@@ -17,7 +17,7 @@ from sage_spinpoly.core.aliases import (
 )
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.point_input import point_in
-from sage_spinpoly.core.rationals import Rational
+from sage_spinpoly.core.rationals import Rational, reusable
 from sage_spinpoly.core.representation.sector import per_orbital
 from sage_spinpoly.relaxed.hulls import volume
 from sage_spinpoly.relaxed.membership import numeric, optimise, projection
@@ -86,7 +86,7 @@ class AnyPolytope(BasePolytope):
             sage: report.representable, round(report.sigmas, 3)
             (True, 1.667)
         """
-        return self._report(x, tolerance, overlap, errors, sigmas)
+        return self._report(reusable(x), tolerance, reusable(overlap), reusable(errors), sigmas)
 
     def contains_many(self, points: Rows, tolerance: Number | None = None) -> Array:
         r"""
@@ -156,7 +156,13 @@ class AnyPolytope(BasePolytope):
         r"""
         Return the distance from ``x`` to the nearest vertex, which measures correlation.
 
-        ``norm`` is 1, 2 or infinity.
+        ``norm`` is 1, 2 or infinity. All vertices are compared, or the work is refused. The result
+        is the pair ``(distance, vertex)``, with the vertex in the order of ``x``.
+
+        ``check(x).nearest_vertex()`` answers the same question for a report. By default it takes
+        the largest difference in one occupation, which is ``norm=infinity`` here. Its vertex
+        comes first and is sorted. It is always one of the relaxed polytope, and where those are
+        too many, it is the best that a search finds.
 
         EXAMPLES::
 
@@ -164,6 +170,8 @@ class AnyPolytope(BasePolytope):
             sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
             sage: P.nearest_vertex([1.98, 1.47, 0.53, 0.02], norm=1)
             NearestVertex(distance=0.1, vertex=(2, 3/2, 1/2, 0))
+            sage: P.nearest_vertex([1.98, 1.47, 0.53, 0.02], norm=infinity).distance
+            0.03
         """
         point = point_in(self.sector, x, overlap)
         return optimise.nearest_vertex(*self._corners(), point, norm)
@@ -301,13 +309,13 @@ class AnyPolytope(BasePolytope):
         """
         from sage_spinpoly.output.polytope_picture import polytope_picture
 
-        return polytope_picture(self, points, view, **options)
+        return polytope_picture(self, reusable(points), reusable(view), **options)
 
     def plot3d(self, points: PointLike | None = None, *, view: Numbers | None = None) -> Any:
         """Return :meth:`plot`, if that has three axes, as a Plotly figure that turns."""
         from sage_spinpoly.output.plotly_figure import turning_figure
 
-        return turning_figure(self, points, view)
+        return turning_figure(self, reusable(points), reusable(view))
 
     def plot_section(
         self,
@@ -333,4 +341,5 @@ class AnyPolytope(BasePolytope):
         """
         from sage_spinpoly.output.section_picture import section_picture
 
+        points, orbitals, through = reusable(points), reusable(orbitals), reusable(through)
         return section_picture(self, points, orbitals, through, **options)

@@ -7,18 +7,12 @@ from typing import Any, Literal, overload
 
 from sage_spinpoly.core.aliases import Graphics, Number, Numbers, PointLike, Poset, Rows, Vector
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.rationals import QQ, Rational, reusable
 from sage_spinpoly.core.representation import levels, multiplicity, order
 from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.irreps import Label, Labels
-from sage_spinpoly.core.representation.sector import (
-    Configuration,
-    Sector,
-    checked_rank,
-)
-from sage_spinpoly.core.representation.sector_keywords import (
-    orbital_symmetry,
-)
+from sage_spinpoly.core.representation.sector import Configuration, Sector, checked_rank
+from sage_spinpoly.core.representation.sector_keywords import orbital_symmetry
 from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.hulls import orbits
@@ -132,7 +126,7 @@ class AnySector(Sector):
         """
         from sage_spinpoly.output.hasse import hasse_picture
 
-        return hasse_picture(self, r, lineup).with_options(options)
+        return hasse_picture(self, r, reusable(lineup)).with_options(options)
 
     def levels(self, functional: Numbers, r: Number) -> tuple[Rational, ...]:
         r"""
@@ -251,6 +245,7 @@ class AnySector(Sector):
             sage: found.least_w1, found.most_states, found.recheck()
             (47/100, 2, True)
         """
+        occupations, overlap, errors = reusable(occupations), reusable(overlap), reusable(errors)
         return possible_weights(
             self, occupations, r, tolerance, overlap, errors=errors, sigmas=sigmas
         )

@@ -10,7 +10,7 @@ from sage_spinpoly.any_sector import AnySector
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.weights import Weights, weights_in_order
-from sage_spinpoly.core.rationals import Rational, integer
+from sage_spinpoly.core.rationals import ZZ, Rational, integer, reusable
 from sage_spinpoly.core.representation import multiplicity
 from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.particles import Bosons, Fermions, Spin, Young, spin_list
@@ -21,10 +21,7 @@ from sage_spinpoly.core.representation.sector import (
     label,
     per_orbital,
 )
-from sage_spinpoly.core.representation.sector_keywords import (
-    make_sector,
-    orbital_symmetry,
-)
+from sage_spinpoly.core.representation.sector_keywords import make_sector, orbital_symmetry
 from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.relaxed.membership.inclusion import minkowski_sectors
@@ -149,9 +146,9 @@ class SymmetricSector(Symmetric, AnySector):
 
     def multiplicity(self, configuration: Numbers, algorithm: str = "formula") -> int:
         """Return the number of states with these occupations, which is 0 for another irrep."""
-        count = multiplicity.multiplicity(self.plain, configuration, algorithm)
         entries = per_orbital(self, configuration, "occupations")
-        return count * (self.symmetry.of(map(int, entries)) == self.target)
+        count = multiplicity.multiplicity(self.plain, entries, algorithm)
+        return count if self.symmetry.of(map(int, entries)) == self.target else ZZ(0)
 
 
 class SumSector(SectorSum, AnySector):
@@ -216,6 +213,7 @@ def _average(keys: Sequence[K], weights: Weights, sector: Callable[[K], Sector])
 
 def average_of(w: Numbers, **keywords: Any) -> RelaxedPolytope:
     """Return the polytope for the keywords of a sector. ``S`` and ``irrep`` may be one a weight."""
+    keywords = {name: reusable(value) for name, value in keywords.items()}
     weights, S, irrep = weights_in_order(w), keywords.pop("S", None), keywords.pop("irrep", None)
     spins: list[Any] = [None] if S is None else spin_list(S)
     irreps: list[Any] = [None]

@@ -6,14 +6,9 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from sage_spinpoly.any_polytope import AnyPolytope
-from sage_spinpoly.core.aliases import (
-    Numbers,
-    PointLike,
-    Polyhedron,
-    Vector,
-)
+from sage_spinpoly.core.aliases import Numbers, PointLike, Polyhedron, Vector
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.rationals import QQ, Rational, number_list
+from sage_spinpoly.core.rationals import QQ, Rational, number_list, reusable
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.polytope.body import ConvexBody, HullBody, body_of
 from sage_spinpoly.relaxed.polytope.lineups import SparseLineup
@@ -65,6 +60,7 @@ class UnrelaxedPolytope(AnyPolytope):
         return check.check(self, x, *known)
 
     def __contains__(self, x: PointLike) -> bool:
+        x = reusable(x)
         return len(number_list(x, "The occupations")) == self.sector.d and bool(self.check(x))
 
     def _no_arithmetic(self, other: object) -> NoReturn:

@@ -10,6 +10,7 @@ from sage_spinpoly import InputError, SpinSector
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.linear_system import LinearSystem
 from sage_spinpoly.relaxed.membership.check_report import CheckReport
+from sage_spinpoly.sectors import SumSector
 
 from sage.misc.persist import dumps, loads
 from sage.modules.free_module_element import vector
@@ -145,6 +146,54 @@ def test_every_sector_is_a_whole_one(P, tmp_path):
     assert "polytope" not in refused and all("." in why for why in refused.values())
     if len(P.parts()) == 1 and P.sector.symmetry is None:
         assert set(refused) <= {"with_symmetry"}
+
+
+def once(values):
+    return (once(value) if isinstance(value, list) else value for value in values)
+
+
+@every_kind
+def test_an_iterator_works_as_its_list_does(P):
+    d, sector = P.sector.d, P.sector
+    x = [float(value) for value in sum(P.vertices()) / P.n_vertices()]
+    gamma, unit, h = np.diag(x).tolist(), np.eye(d).tolist(), list(range(d))
+    c, top = P.constraints()[0], list(next(P.relaxed().lineups())[0])
+    uses = [
+        lambda given: given(x) in P,
+        lambda given: given(gamma) in P,
+        lambda given: P.check(given(x), errors=given([0.01] * d)).to_json(),
+        lambda given: P.check(given(gamma), overlap=given(unit)).to_json(),
+        lambda given: P.contains_many(given([x, h])).tolist(),
+        lambda given: P.project(given(gamma), given(unit)).tolist(),
+        lambda given: P.nearest_vertex(given(x)),
+        lambda given: P.minimize(given(h), ordered=True),
+        lambda given: sector.polytope(given(P.weights), P.is_relaxed),
+        lambda given: sector.levels(given(h), P.r),
+        lambda given: c.slack(given(x), given([1])),
+        lambda given: len(P.plot(given([x]))) if d == 3 else None,
+    ]
+    if not isinstance(sector, SumSector):
+        uses += [
+            lambda given: sector.multiplicity(given(top)),
+            lambda given: sector.possible_weights(given(x)).to_json(),
+        ]
+    assert uses[0](once) and uses[1](once)
+    for use in uses:
+        assert use(once) == use(list)
+
+
+def test_many_points_may_be_text():
+    P = SpinSector(4, 0, 4).polytope([1, 1])
+    for points in ([["2", "3/2", "1/2", 0], [2, 2, 0, 0]], ["2, 3/2, 1/2, 0", "2 2 0 0"]):
+        assert P.contains_many(points).tolist() == [True, False]
+
+
+@every_kind
+def test_the_two_nearest_vertices_agree_in_the_same_norm(P):
+    P = P.relaxed()
+    x = P.project([0.3 * i for i in range(P.sector.d)])
+    own, reported = P.nearest_vertex(x, norm=np.inf), P.check(x).nearest_vertex()
+    assert own.distance == pytest.approx(reported.distance) and own.nearest == reported.nearest
 
 
 def test_the_sector_of_a_counterexample():

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from functools import cache
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -33,6 +33,8 @@ Exact: TypeAlias = int | Rational
 # The exponent is short because 1e999999999 would take minutes to write out.
 _NUMBER = re.compile(r"[+-]?(\d+\s*/\s*\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)", re.ASCII)
 _LONGEST_NUMBER = 4000
+
+T = TypeVar("T")
 
 
 def is_float(value: object) -> bool:
@@ -165,6 +167,24 @@ def decimal_places(value: Any) -> int | None:
     else:
         return None
     return max(0, -int(Decimal(text).as_tuple().exponent))
+
+
+def reusable(values: T) -> T:
+    r"""
+    Return input that can be read more than once: each iterator in it becomes a list.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly.core.rationals import reusable
+        sage: reusable(map(int, row) for row in ("20", "01"))
+        [[2, 0], [0, 1]]
+    """
+    entries: Any = list(values) if isinstance(values, Iterator) else values
+    if isinstance(entries, (list, tuple)):
+        kinds = set(map(type, entries))
+        if any(issubclass(kind, Iterator) for kind in kinds):
+            entries = [reusable(entry) for entry in entries]
+    return entries
 
 
 def number_list(values: Any, name: str) -> list[Any]:

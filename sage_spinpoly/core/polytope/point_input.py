@@ -14,7 +14,14 @@ from sage_spinpoly.core.polytope.point import DECIMAL_TOLERANCE as DECIMAL_TOLER
 from sage_spinpoly.core.polytope.point import Point as Point
 from sage_spinpoly.core.polytope.point import checked_tolerance as checked_tolerance
 from sage_spinpoly.core.polytope.point import occupation
-from sage_spinpoly.core.rationals import QQ, Rational, decimal_places, number_list, rational
+from sage_spinpoly.core.rationals import (
+    QQ,
+    Rational,
+    decimal_places,
+    number_list,
+    rational,
+    reusable,
+)
 from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
 from sage_spinpoly.core.representation.sector import Sector
 
@@ -57,6 +64,7 @@ def read_point(
     A 1RDM may miss being Hermitian by what ``tolerance``, or ``sigmas`` error bars, explain. Error
     bars go with the list as it is given, or with the decreasing eigenvalues of a matrix.
     """
+    x, overlap, errors = reusable(x), reusable(overlap), reusable(errors)
     if isinstance(x, np.ndarray):
         x = np.asarray(x)  # the rows of a numpy.matrix are matrices again
     entries = number_list(x, "The occupations")

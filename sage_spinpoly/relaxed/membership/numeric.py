@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from sage_spinpoly.core.aliases import Array, Number
+from sage_spinpoly.core.aliases import Array, Number, Rows
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.measurement import Occupations
 from sage_spinpoly.core.optional import require
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.linear_system import LinearSystem
 from sage_spinpoly.core.polytope.point_input import DECIMAL_TOLERANCE, checked_tolerance
+from sage_spinpoly.core.rationals import number_list, rational, reusable
 from sage_spinpoly.core.representation.sector import Blocks, sorted_in_blocks
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
 
@@ -154,19 +155,34 @@ def _by_each_row(polytope: BasePolytope, points: Array, eps: float) -> Array:
     return inside
 
 
-def contains_many(polytope: BasePolytope, points: Array, tolerance: Number | None) -> Array:
-    """Return for each row of ``points`` whether it is within ``tolerance``, in floating point."""
-    if isinstance(points, list | tuple) and Occupations in set(map(type, points)):
+def _float_rows(points: Rows) -> Array:
+    """Return ``points`` as an array of floats. Text is read as everywhere, so it may be "3/2"."""
+    try:
+        table = np.asarray(points)
+        if table.dtype.kind == "c":
+            raise TypeError("they are complex")
+        if table.dtype.kind in "UO" and table.ndim:
+            rows = (number_list(row, "A point") for row in points)
+            table = np.array([[_float(value) for value in row] for row in rows])
+        return np.asarray(table, dtype=float)
+    except (TypeError, ValueError) as error:
+        cause = str(error).rstrip(".")
+        raise InputError(f"The points are not an array of real numbers: {cause}.") from None
+
+
+def _float(value: Number) -> float:
+    return float(rational(value, "An occupation") if isinstance(value, str) else value)
+
+
+def contains_many(polytope: BasePolytope, given: Rows, tolerance: Number | None) -> Array:
+    """Return for each ``given`` point whether it is within ``tolerance``, in floating point."""
+    given = reusable(given)
+    if isinstance(given, list | tuple) and Occupations in set(map(type, given)):
         # An array would lose their rounding, their error bars and the irreps of their orbitals.
-        return np.array([bool(polytope.check(x, tolerance)) for x in points])
+        return np.array([bool(polytope.check(x, tolerance)) for x in given])
     N, d = polytope.sector.N, polytope.sector.d
     eps = float(DECIMAL_TOLERANCE if tolerance is None else checked_tolerance(tolerance))
-    try:
-        if np.iscomplexobj(points):
-            raise TypeError("they are complex")
-        points = np.asarray(points, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The points are not an array of real numbers: {error}.") from None
+    points = _float_rows(given)
     if points.ndim != 2 or points.shape[1] != d:
         raise InputError(f"The points have shape {points.shape}, but must be rows of d = {d}.")
     if not polytope.is_relaxed or polytope.sector.symmetry is not None:

@@ -43,6 +43,11 @@ class Optimum(namedtuple("Optimum", "value vertex"), _ValueAndVertex):
 class NearestVertex(namedtuple("NearestVertex", "distance vertex"), _ValueAndVertex):
     """The ``distance``, as a float, to the nearest ``vertex``, in the order of the occupations."""
 
+    @property
+    def nearest(self) -> bool:
+        """Whether all vertices were compared, as a report's answer tells. Here they always are."""
+        return True
+
 
 def _vector(values: Iterable[Rational]) -> Vector:
     from sage.modules.free_module_element import vector
