@@ -83,6 +83,7 @@ def _completeness(
         if not givers:
             missing.append(facet)
         used.update(givers)
+    used |= matching.partial_givers(missing, used)
     redundant = (s.text for k, s in enumerate(statements) if k not in used)
     return Completeness(scope, tuple(missing), tuple(redundant), tuple(matching.false.values()))
 

@@ -13,8 +13,10 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby, product
 
+from sage_spinpoly.core.errors import LimitError
 from sage_spinpoly.core.limits import limits_lifted, refusal
 from sage_spinpoly.core.rationals import QQ
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.arithmetic import pointing
 from sage_spinpoly.families.conjectures.branches import Branch, branches
 from sage_spinpoly.families.conjectures.cases import Case, Signs, sectors_from
@@ -33,16 +35,25 @@ from sage_spinpoly.families.rational_functions import (
 )
 from sage_spinpoly.families.scope import Scope
 
-#: The most cases and branches that are tried for one inequality in a family.
+#: The most steps for one inequality in a family. A step is a case or a branch. It counts several
+#: times if the text has a degree above 2 in the sizes, which makes it slower.
 MAX_CASES = 5000
+# With the limits lifted, a search that is only a side question gets this many times its steps.
+_LIFTED = 30
+# About how many sectors are looked at to find one in which a line is of use.
+_SAMPLES = 8
 
 
-def check_steps(steps: int, opposite: str, patience: int | None = None) -> None:
+def check_steps(steps: float, opposite: str, patience: int | None = None) -> None:
     """Give up on a family after ``patience`` steps, or by default at the limit."""
-    most = patience or (None if limits_lifted() else MAX_CASES)
-    if most and steps > most:
+    most = patience or MAX_CASES
+    if limits_lifted():
+        if patience is None:
+            return
+        most *= _LIFTED
+    if steps > most:
         raise refusal(
-            f"Undecided: {most:,} cases gave neither a proof for the whole family nor {opposite}",
+            f"Undecided: {most:,} steps gave neither a proof for the whole family nor {opposite}",
             "Give N and d to decide it for one sector",
         )
 
@@ -52,7 +63,9 @@ class Proof:
 
     def __init__(self, part: Part, scope: Scope, patience: int | None = None) -> None:
         self.part, self.scope, self.family = part, scope, scope.family
-        self.patience, self.steps = patience, 0
+        self.patience, self.steps = patience, 0.0
+        highest = max((degree(factors(c)[0]) for c in part.form.values()), default=0)
+        self._effort = 1 if highest <= 2 else 2 * highest
         self.instance = instance(part, scope.r, self.family.names)
         self.least = [size.least for size in self.family.sizes]
         self.whole = self.case_from(self.least)
@@ -108,8 +121,8 @@ class Proof:
             for x in self.part.needs(self.family.names["d"])
         )
 
-    def _step(self) -> None:
-        self.steps += 1
+    def _step(self, size: float = 1) -> None:
+        self.steps += size * self._effort
         check_steps(self.steps, "a counterexample", self.patience)
 
     def _cases(self, pending: deque[Case]) -> Iterator[tuple[Case, list[Value]]]:
@@ -156,7 +169,7 @@ class Proof:
     def _unproved(self, case: Case, given: list[Value]) -> tuple[Branch, Value] | None:
         for branch in self.branches(case, given):
             for gap in self._gaps(branch):
-                if branch.signs.shown(gap) not in (0, 1):
+                if not branch.signs.is_not_negative(gap):
                     return branch, gap
         return None
 
@@ -211,6 +224,20 @@ class Proof:
         sizes = self.family.sizes
         edges = [x for x in admitted(ends) if all(x.at(s.value) >= self.far for s in sizes)]
         return admitted(inner)[:1] + edges
+
+    def some_sectors(self) -> Iterator[Sector]:
+        """Yield the smallest and a large sector of the first few cases in which it applies."""
+        pending, left = deque([self.admitted_case()]), _SAMPLES
+        with contextlib.suppress(LimitError):
+            for case, open_conditions in self._cases(pending):
+                for point in (case.corner(), *self._samples(case)):
+                    if all(map(point.holds, self.conditions)):
+                        yield self.family.sector(point.values)
+                        left -= 1
+                if left <= 0:
+                    return
+                if open_conditions:
+                    pending += case.split(open_conditions[0])
 
     def tight_points(self, start: Case, large: bool) -> list[Case] | None:
         """

@@ -167,11 +167,16 @@ def running_indices(part: Part, sector: Sector) -> range:
     return range(first, last + 1)
 
 
+def is_admitted(part: Part, sector: Sector, i: int) -> bool:
+    """Return whether the conditions of ``part`` hold in ``sector``, at the running index ``i``."""
+    numbers = {**numbers_of(sector), "i": i}
+    return all(substituted(c, numbers) >= 0 for c in part.conditions + part.piece)
+
+
 def instances(part: Part, sector: Sector, r: int) -> Iterator[Instance]:
     """Yield ``part`` in ``sector``, for each running index that its conditions admit."""
-    numbers = numbers_of(sector)
     for i in running_indices(part, sector):
-        if all(substituted(c, {**numbers, "i": i}) >= 0 for c in part.conditions + part.piece):
+        if is_admitted(part, sector, i):
             yield instance_in(part, sector, r, i)
 
 

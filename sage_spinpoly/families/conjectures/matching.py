@@ -3,21 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from sage_spinpoly.core.polytope.weights import stops_of
+from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.family_completeness import Givers
+from sage_spinpoly.families.conjectures.in_a_family import Proof
 from sage_spinpoly.families.conjectures.in_one_sector import Trial
-from sage_spinpoly.families.conjectures.instances import instances
+from sage_spinpoly.families.conjectures.instances import (
+    UndefinedError,
+    instance_in,
+    instances,
+    is_admitted,
+    running_indices,
+)
 from sage_spinpoly.families.conjectures.statement import Part, Statement
 from sage_spinpoly.families.conjectures.verdict import Verdict
 from sage_spinpoly.families.conjectures.verify import refuted
 from sage_spinpoly.families.family import ConstraintFamily, family_of
 from sage_spinpoly.families.scope import Scope
-from sage_spinpoly.families.symbolic import Facet
+from sage_spinpoly.families.symbolic import Facet, FamilyConstraint
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.facets.criterion import is_facet_normal
 from sage_spinpoly.relaxed.fan.tree import Ray
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
+
+# The steps that are spent on finding sectors in which a line applies.
+_PATIENCE = 300
+# How many members of a series are looked at in such a sector.
+_LONGEST_SERIES = 200
 
 
 class Matching:
@@ -64,6 +78,39 @@ class Matching:
         for facet in family:
             if not weights or is_facet_normal(large, facet.specialize(large)[0].normal, stops):
                 yield facet, givers.of(facet, self._quote(facet))
+
+    def partial_givers(self, missing: Sequence[Facet], used: set[int]) -> set[int]:
+        """Return further statements that give a ``missing`` facet in some sectors of a family."""
+        lacking = [facet for facet in missing if isinstance(facet, FamilyConstraint)]
+        kept = set(used)
+        for k, part in self.parts:
+            if lacking and k not in kept:
+                sectors = Proof(part, self.scope, _PATIENCE).some_sectors()
+                if any(self._adds(part, sector, lacking, kept) for sector in sectors):
+                    kept.add(k)
+        return kept - used
+
+    def _adds(
+        self, part: Part, sector: Sector, lacking: list[FamilyConstraint], kept: set[int]
+    ) -> bool:
+        """Return whether ``part`` gives a lacking facet in ``sector``, and no kept line does."""
+        new = self._normals(part, sector)
+        if new:
+            new &= {c.normal for facet in lacking for c in facet.specialize(sector)}
+        for k, other in self.parts:
+            if new and k in kept:
+                new -= self._normals(other, sector)
+        return bool(new)
+
+    def _normals(self, part: Part, sector: Sector) -> set[Ray]:
+        """Return the normals of the facets that ``part`` gives in one sector of the family."""
+        found = set()
+        for i in running_indices(part, sector)[:_LONGEST_SERIES]:
+            with suppress(UndefinedError):
+                if is_admitted(part, sector, i):
+                    trial = Trial(instance_in(part, sector, self.scope.r, i), sector, self.scope)
+                    found.add(trial.facet_normal())
+        return {normal for normal in found if normal}
 
     def _quote(self, facet: Facet) -> int | None:
         return self.quoted.get(repr(facet)) if self.quoted else None

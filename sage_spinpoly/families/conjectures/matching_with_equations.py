@@ -42,6 +42,7 @@ class Implied:
         #: The verdicts on the false statements, by their numbers.
         self.false: dict[int, Any] = {}
         self.rows: list[tuple[int, Dense]] = []
+        self._used: set[int] = set()
         for k, statement in enumerate(statements):
             if not (verdict := decide(statement, "valid")):  # an open question is an error
                 self.false[k] = verdict
@@ -60,6 +61,10 @@ class Implied:
                 return {rows[k][0] for _, k in region.multiples(c)} or {_NO_LINE}
         return set()
 
+    def partial_givers(self, missing: Sequence[object], used: set[int]) -> set[int]:
+        """Return further statements that give one direction of a missing equation."""
+        return self._used - used
+
     def __iter__(self) -> Iterator[tuple[Any, set[int]]]:
         lines: dict[object, list[int]] = {}
         for k, row in self.rows:
@@ -67,7 +72,7 @@ class Implied:
         sides = [(c, [c, reversal(c)]) for c in self.system.equations]
         sides += ((c, [c]) for c in self.system)
         # The sum of the occupations can turn one listed equation into another. Each keeps its line.
-        used: set[int] = set()
+        used = self._used
         for _, both in sides:
             alike = [lines.get(self._key(x), []) for x in both]
             used |= {min(ks, key=lambda k: (k in used and len(both) > 1, k)) for ks in alike if ks}

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from sage_spinpoly import (
     InputError,
     LimitError,
+    SpinSector,
     best_bound,
     constraint_family,
     explain,
@@ -162,3 +163,25 @@ def test_an_equation_is_two_inequalities():
     assert verify("sum(1..d) = N", 2).tight and verify("l[1] == 2 - l[2]", 2, N=2, S=0, d=2)
     assert not verify("l[1] = 2", 1, S=0) and not verify("2 = l[1]", 1, S=0)
     assert verify("l[1] <= 1 + w1 if K = 1", 2, S=0).tight
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"{FACET} if K >= 2",
+        f"{FACET} if K = 7",
+        f"{FACET} if d >= 2*N + 5",
+        f"{FACET} + K - 1",
+        "l[1] <= 1 + w1 if K = 1",
+    ],
+)
+def test_a_line_that_gives_a_facet_in_some_sectors_is_not_redundant(line):
+    found = verify_all([*PAULI, line, f"0 + {line}", f"{FACET} + 1 if K >= 2"], 2, S=0)
+    assert list(map(repr, found.missing)) == [FACET]
+    assert found.redundant == (f"0 + {line}", f"{FACET} + 1 if K >= 2")
+
+
+def test_half_of_an_equation_is_not_redundant():
+    sector = SpinSector(4, 0, 4).with_symmetry("C2v", orbsym="a1,b1,a1,b2", irrep="b1")
+    found = verify_all(["l[2] <= 1", "l[2] <= 2"], 2, sector=sector)
+    assert not found and found.redundant == ("l[2] <= 2",)
