@@ -117,6 +117,26 @@ def substituted(x: Value, values: Mapping[str, Value]) -> Value:
     return total
 
 
+def without_square(polynomial: Value) -> Value:
+    """
+    Return ``polynomial`` less the positive multiple of a square that matches its leading terms.
+
+    The result is nowhere larger. If the leading term is no such square, nothing is taken away.
+    """
+    terms = terms_of(polynomial)
+    top = leading(terms) if terms else ()
+    half = top[::2]
+    if not top or half != top[1::2] or terms[top] < 0:
+        return polynomial
+    root = Varying({half: QQ(1)})
+    while rest := terms_of(polynomial - terms[top] * root * root):
+        step = _quotient({leading(rest): rest[leading(rest)]}, Varying({half: QQ(1)}))
+        if step is None:
+            break
+        root += _reduced(step, ()) / (2 * terms[top])
+    return _reduced(rest, ())
+
+
 def _times(terms: Terms, numerators: Iterable[Value]) -> Terms:
     for factor in numerators:
         pairs, terms = product(terms.items(), terms_of(factor).items()), {}

@@ -17,12 +17,14 @@ from sage_spinpoly.families.ranges import FamilyRange
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
+    degree,
     factors,
     leading,
     poles_of,
     substituted,
     terms_of,
     variable,
+    without_square,
 )
 
 T = TypeVar("T")
@@ -143,6 +145,16 @@ class Signs:
     def shown(self, x: Value) -> int | None:
         """Return the sign of ``x``, if it shows."""
         return _product([self._shown(p) for p in factors(x)])
+
+    def is_not_negative(self, x: Value) -> bool:
+        """Return whether ``x`` shows that it is 0 or more, perhaps with the help of a square."""
+        if self.shown(x) in (0, 1):
+            return True
+        numerator, *poles = factors(x)
+        sign = _product([self._shown(pole) for pole in poles])
+        if sign is None or degree(numerator) < 2:
+            return False
+        return self._shown(without_square(sign * numerator)) in (0, 1)
 
     def __call__(self, x: Value) -> int:
         """Return the sign of ``x``. A factor whose sign does not show is assumed not negative."""

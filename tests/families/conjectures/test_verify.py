@@ -300,3 +300,14 @@ def test_a_conjecture_over_a_range():
     assert found.finding.counterexample.excess > 0
     assert verify_range(constraint_family, range(1, 5), require="complete")
     assert verify_range(lambda r: FIRST, range(1, 5), require="facet").first_failure == 1
+
+
+@pytest.mark.parametrize("square", ["(K*K - d)^2", "(N^2 - 2*d^2)^2/d + K", "3*(K*d - 50)^2 + w1"])
+def test_a_square_is_not_negative(monkeypatch, square):
+    monkeypatch.setattr("sage_spinpoly.families.conjectures.in_a_family.MAX_CASES", 200)
+    assert verify(f"l[1] <= 2 + {square}", 1, S=0).valid
+
+
+def test_less_than_a_square_can_be_negative():
+    sector = verify("l[1] <= 2 + (K*K - d)^2 - 1/2", 1, S=0).counterexample.sector
+    assert sector.d == sector.K**2
