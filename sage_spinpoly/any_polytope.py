@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, overload
 
 from sage_spinpoly.core.aliases import (
     Array,
+    CvxpyConstraint,
+    Figure,
     FilePath,
     Graphics,
+    Matrix,
     Number,
     Numbers,
     PointLike,
+    Polyhedron,
     Rows,
+    RunKeywords,
     Vector,
 )
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.point_input import point_in
-from sage_spinpoly.core.rationals import Rational, reusable
+from sage_spinpoly.core.rationals import Exact, Rational, reusable
 from sage_spinpoly.core.representation.sector import per_orbital
 from sage_spinpoly.relaxed.hulls import volume
 from sage_spinpoly.relaxed.membership import numeric, optimise, projection
@@ -25,12 +30,43 @@ from sage_spinpoly.relaxed.membership.check_report import CheckReport
 from sage_spinpoly.relaxed.membership.inclusion import Inclusion, inclusion
 from sage_spinpoly.relaxed.membership.optimise import NearestVertex, Optimum
 from sage_spinpoly.relaxed.polytope.body import ConvexBody
-from sage_spinpoly.relaxed.polytope.lineups import SparseLineup
-from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
+from sage_spinpoly.relaxed.polytope.lineups import Lineup, SparseLineup
+from sage_spinpoly.relaxed.polytope.polytope import PolytopeData
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from typing_extensions import Unpack
+
+    from sage_spinpoly.relaxed.polytope.estimate import Estimate
+    from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
+    from sage_spinpoly.unrelaxed.search.estimate import UnrelaxedEstimate
+    from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 
-class AnyPolytope(BasePolytope):
-    """The methods that are written once for all kinds. ``==`` compares parameters, ``<=`` sets."""
+class AnyPolytope(PolytopeData):
+    """
+    What every polytope can do. Each is a :class:`RelaxedPolytope` or an :class:`UnrelaxedPolytope`.
+
+    ``P <= Q`` compares two polytopes as sets, and ``P == Q`` compares their parameters.
+    """
+
+    if TYPE_CHECKING:  # Each of the two kinds writes these in its own way.
+
+        def __contains__(self, x: PointLike) -> bool: ...
+        def constraints(
+            self, backend: str = ..., **options: Unpack[RunKeywords]
+        ) -> ConstraintSystem | UnrelaxedSystem: ...
+        def estimate(self, backend: str = ...) -> Estimate | UnrelaxedEstimate: ...
+        def lineups(self, backend: str = ...) -> Iterator[Lineup]: ...
+        def generating_vertices(self, backend: str = ...) -> list[Vector]: ...
+        def vertices(self) -> list[Vector]: ...
+        def polyhedron(self, backend: str | None = ..., ordered: bool = ...) -> Polyhedron: ...
+        def dim(self) -> int: ...
+        def n_vertices(self) -> int: ...
+        def n_facets(self) -> int: ...
+        def f_vector(self) -> Vector: ...
+        def volume_ratio(self) -> Rational: ...
 
     def _sorted_body(self) -> ConvexBody:
         """Return a convex body whose sorted points are those of this polytope."""
@@ -60,7 +96,7 @@ class AnyPolytope(BasePolytope):
         *,
         errors: Number | Numbers | None = None,
         sigmas: Number | None = None,
-    ) -> Any:
+    ) -> CheckReport:
         r"""
         Decide whether ``x`` is possible, with a certificate. No list of constraints is needed.
 
@@ -104,6 +140,22 @@ class AnyPolytope(BasePolytope):
         """
         return numeric.contains_many(self, points, tolerance)
 
+    @overload
+    def project(
+        self, x: Sequence[Exact | Fraction], overlap: None = ..., *, tolerance: Number | None = ...
+    ) -> Vector: ...
+    @overload
+    def project(
+        self,
+        x: Array | Sequence[float] | Matrix,
+        overlap: Rows | None = ...,
+        *,
+        tolerance: Number | None = ...,
+    ) -> Array: ...
+    @overload
+    def project(
+        self, x: PointLike, overlap: Rows | None = ..., *, tolerance: Number | None = ...
+    ) -> Vector | Array: ...
     def project(
         self, x: PointLike, overlap: Rows | None = None, *, tolerance: Number | None = None
     ) -> Vector | Array:
@@ -176,7 +228,7 @@ class AnyPolytope(BasePolytope):
         point = point_in(self.sector, x, overlap)
         return optimise.nearest_vertex(*self._corners(), point, norm)
 
-    def lies_in(self, other: BasePolytope) -> Inclusion:
+    def lies_in(self, other: AnyPolytope) -> Inclusion:
         r"""
         Decide whether this polytope is a subset of ``other``, with a witness if it is not.
 
@@ -193,13 +245,13 @@ class AnyPolytope(BasePolytope):
         return inclusion(self, other)
 
     def __le__(self, other: object) -> bool:
-        if not isinstance(other, BasePolytope):
+        if not isinstance(other, AnyPolytope):
             return NotImplemented
         alike = (self.sector.N, self.sector.d) == (other.sector.N, other.sector.d)
         return alike and bool(inclusion(self, other))
 
     def __lt__(self, other: object) -> bool:
-        if not isinstance(other, BasePolytope):
+        if not isinstance(other, AnyPolytope):
             return NotImplemented
         return self <= other and not inclusion(other, self)
 
@@ -235,7 +287,7 @@ class AnyPolytope(BasePolytope):
         """
         return numeric.inequalities(self.constraints(), complete)
 
-    def cvxpy_constraints(self, x: Any, ordered: bool | None = None) -> list[Any]:
+    def cvxpy_constraints(self, x: object, ordered: bool | None = None) -> list[CvxpyConstraint]:
         """
         Return CVXPY constraints on a vector of occupations in any order, or on a 1RDM.
 
@@ -265,7 +317,7 @@ class AnyPolytope(BasePolytope):
         export(self, path, kind, self._ordered(ordered))
 
     def plot_slack(
-        self, x: PointLike | CheckReport, tolerance: Number | None = None, **options: Any
+        self, x: PointLike | CheckReport, tolerance: Number | None = None, **options: object
     ) -> Graphics:
         r"""
         Return a bar chart of the tightest constraints at ``x``: a point, or a :meth:`check` of one.
@@ -283,7 +335,7 @@ class AnyPolytope(BasePolytope):
         return slack_picture(report_for(self, x, tolerance)).with_options(options)
 
     def plot(
-        self, points: PointLike | None = None, *, view: Numbers | None = None, **options: Any
+        self, points: PointLike | None = None, *, view: Numbers | None = None, **options: object
     ) -> Graphics:
         r"""
         Return Sage graphics, with each facet in the colour of the r at which it appears.
@@ -311,7 +363,7 @@ class AnyPolytope(BasePolytope):
 
         return polytope_picture(self, reusable(points), reusable(view), **options)
 
-    def plot3d(self, points: PointLike | None = None, *, view: Numbers | None = None) -> Any:
+    def plot3d(self, points: PointLike | None = None, *, view: Numbers | None = None) -> Figure:
         """Return :meth:`plot`, if that has three axes, as a Plotly figure that turns."""
         from sage_spinpoly.output.plotly_figure import turning_figure
 
@@ -323,7 +375,7 @@ class AnyPolytope(BasePolytope):
         *,
         orbitals: Numbers | None = None,
         through: Numbers | None = None,
-        **options: Any,
+        **options: object,
     ) -> Graphics:
         r"""
         Return the picture of the plane in which three ``orbitals``, counted from 1, vary.

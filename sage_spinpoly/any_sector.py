@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any, Literal, overload
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Literal, overload
 
-from sage_spinpoly.core.aliases import Graphics, Number, Numbers, PointLike, Poset, Rows, Vector
+from sage_spinpoly.core.aliases import (
+    Graphics,
+    Number,
+    Numbers,
+    PointLike,
+    Poset,
+    Rows,
+    RunKeywords,
+    SearchKeywords,
+    Vector,
+)
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import QQ, Rational, reusable
 from sage_spinpoly.core.representation import levels, multiplicity, order
 from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.irreps import Label, Labels
-from sage_spinpoly.core.representation.sector import Configuration, Sector, checked_rank
+from sage_spinpoly.core.representation.sector import Configuration, SectorBase, checked_rank
 from sage_spinpoly.core.representation.sector_keywords import orbital_symmetry
 from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.relaxed.facets import enumeration
@@ -26,11 +36,22 @@ from sage_spinpoly.unrelaxed.search.estimate import UnrelaxedEstimate
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
-class AnySector(Sector):
+    from sage_spinpoly.sectors import SumSector, SymmetricSector
+
+
+class AnySector(SectorBase):
     """What every kind of sector can do. Methods that take ``r`` treat the weights as symbols."""
 
-    def with_symmetry(self, group: str, orbsym: Labels, irrep: Label | Labels) -> Any:
+    @overload
+    def with_symmetry(self, group: str, orbsym: Labels, irrep: Label) -> SymmetricSector: ...
+    @overload
+    def with_symmetry(
+        self, group: str, orbsym: Labels, irrep: Iterable[Label]
+    ) -> SymmetricSector | SumSector: ...
+    def with_symmetry(self, group: str, orbsym: Labels, irrep: Label | Labels) -> AnySector:
         r"""
         Return the sector of those states that have one irrep of a spatial symmetry.
 
@@ -105,7 +126,7 @@ class AnySector(Sector):
         return order.hasse_diagram(self, r)
 
     def plot_hasse(
-        self, r: Number | None = None, lineup: Number | Rows | None = None, **options: Any
+        self, r: Number | None = None, lineup: Number | Rows | None = None, **options: object
     ) -> Graphics:
         r"""
         Return :meth:`hasse_diagram` as Sage graphics, with the multiplicities.
@@ -178,12 +199,26 @@ class AnySector(Sector):
 
     @overload
     def constraints(
-        self, r: Number, backend: str = ..., *, relaxed: Literal[True] = ..., **options: Any
+        self,
+        r: Number,
+        backend: str = ...,
+        *,
+        relaxed: Literal[True] = ...,
+        **options: Unpack[RunKeywords],
     ) -> ConstraintSystem: ...
     @overload
     def constraints(
-        self, r: Number, backend: str = ..., *, relaxed: Literal[False], **options: Any
+        self,
+        r: Number,
+        backend: str = ...,
+        *,
+        relaxed: Literal[False],
+        **options: Unpack[SearchKeywords],
     ) -> UnrelaxedSystem: ...
+    @overload
+    def constraints(
+        self, r: Number, backend: str = ..., *, relaxed: bool, **options: Unpack[RunKeywords]
+    ) -> ConstraintSystem | UnrelaxedSystem: ...
     def constraints(
         self, r: Number, backend: str = "native", *, relaxed: bool = True, **options: Any
     ) -> ConstraintSystem | UnrelaxedSystem:
@@ -215,6 +250,18 @@ class AnySector(Sector):
         engine = enumeration if relaxed else unrelaxed
         return engine.constraints(self, self._rank(r), None, backend, **options)
 
+    @overload
+    def estimate(
+        self, r: Number, backend: str = ..., *, relaxed: Literal[True] = ...
+    ) -> Estimate: ...
+    @overload
+    def estimate(
+        self, r: Number, backend: str = ..., *, relaxed: Literal[False]
+    ) -> UnrelaxedEstimate: ...
+    @overload
+    def estimate(
+        self, r: Number, backend: str = ..., *, relaxed: bool
+    ) -> Estimate | UnrelaxedEstimate: ...
     def estimate(
         self, r: Number, backend: str = "native", *, relaxed: bool = True
     ) -> Estimate | UnrelaxedEstimate:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, overload
 
-from sage_spinpoly.core.aliases import Number
+from sage_spinpoly.core.aliases import Number, RunKeywords
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import integer
 from sage_spinpoly.families.family import ConstraintFamily
@@ -17,7 +17,26 @@ from sage_spinpoly.unrelaxed.proof.witnesses import problem_of
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+
+@overload
+def audit(
+    system: ConstraintSystem | ConstraintFamily,
+    *,
+    directions: Number = ...,
+    subtrees: Number = ...,
+    seed: Number = ...,
+) -> relaxed.Audit: ...
+@overload
+def audit(
+    system: UnrelaxedSystem | UnrelaxedProof,
+    *,
+    directions: Number = ...,
+    subtrees: Number = ...,
+    seed: Number = ...,
+) -> unrelaxed.UnrelaxedAudit: ...
 def audit(
     system: ConstraintSystem | ConstraintFamily | UnrelaxedSystem | UnrelaxedProof,
     *,
@@ -53,7 +72,7 @@ def prove(
     backend: str = "native",
     *,
     seed: Number = 0,
-    **options: Any,
+    **options: Unpack[RunKeywords],
 ) -> UnrelaxedProof:
     r"""
     Prove that an unrelaxed list is complete, with an exact witness at each of its vertices.

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage_spinpoly.any_polytope import AnyPolytope
 from sage_spinpoly.core.aliases import (
+    Number,
+    Numbers,
     PointLike,
     Polyhedron,
+    Rows,
+    RunKeywords,
     Vector,
 )
 from sage_spinpoly.core.rationals import QQ, Rational
@@ -20,11 +24,14 @@ from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.relaxed.polytope.body import ConvexBody
 from sage_spinpoly.relaxed.polytope.estimate import Estimate
 from sage_spinpoly.relaxed.polytope.lineups import Lineup, SparseLineup
-from sage_spinpoly.relaxed.polytope.polytope import Polytope
+from sage_spinpoly.relaxed.polytope.polytope import RelaxedData
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
-class RelaxedPolytope(Polytope, AnyPolytope):
+
+class RelaxedPolytope(RelaxedData, AnyPolytope):
     r"""
     The occupation numbers that a sector allows for the weights w, or for more even ones.
 
@@ -48,10 +55,24 @@ class RelaxedPolytope(Polytope, AnyPolytope):
     def _report(self, x: PointLike, *known: Any) -> Membership:
         return check.check(self, x, *known)
 
+    if TYPE_CHECKING:  # The method is that of AnyPolytope. This tells the kind of its report.
+
+        def check(
+            self,
+            x: PointLike,
+            tolerance: Number | None = None,
+            overlap: Rows | None = None,
+            *,
+            errors: Number | Numbers | None = None,
+            sigmas: Number | None = None,
+        ) -> Membership: ...
+
     def __contains__(self, x: PointLike) -> bool:
         return check.contains(self, x)
 
-    def constraints(self, backend: str = "native", **options: Any) -> ConstraintSystem:
+    def constraints(
+        self, backend: str = "native", **options: Unpack[RunKeywords]
+    ) -> ConstraintSystem:
         r"""
         Return the constraints that are minimal for these weights, ties included.
 

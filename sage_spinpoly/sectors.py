@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle
-from typing import Any, NoReturn, TypeVar
+from typing import Any, Literal, NoReturn, TypeVar, overload
 
 from sage_spinpoly.any_sector import AnySector
 from sage_spinpoly.core.aliases import Number, Numbers
@@ -26,7 +26,7 @@ from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.relaxed.membership.inclusion import minkowski_sectors
 from sage_spinpoly.relaxed_polytope import RelaxedPolytope
-from sage_spinpoly.unrelaxed.search import solver as unrelaxed
+from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 
 K = TypeVar("K")
 
@@ -152,33 +152,48 @@ class SymmetricSector(Symmetric, AnySector):
 
 
 class SumSector(SectorSum, AnySector):
-    """The sectors of an average, side by side. Each has its own places among the weights."""
+    r"""
+    The sectors of an average over several spins or irreps, side by side.
 
-    def _rank(self, r: Number) -> NoReturn:
-        raise InputError(
+    It is the ``sector`` of a sum of polytopes. Each weight belongs to one of the sectors, so the
+    methods that treat weights as symbols refuse.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import SpinSector
+        sage: average = SpinSector(2, 0, 2).polytope([1])/2 + SpinSector(2, 1, 2).polytope([1])/2
+        sage: average.sector.polytope([3/4, 1/4])
+        Spin polytope with N = 2, S = (0, 1), d = 2, w = (3/4, 1/4)
+    """
+
+    def _refusal(self) -> InputError:
+        return InputError(
             f"{label(self)} is an average of several sectors. Its polytope needs one number for "
             "each weight: use polytope(w). For anything else, take the sectors one at a time."
         )
 
+    def _rank(self, r: Number) -> NoReturn:
+        raise self._refusal()
+
     def configurations(self) -> NoReturn:
         """Refuse: each part has its own."""
-        self._rank(0)
+        raise self._refusal()
 
     def multiplicity(self, configuration: Numbers, algorithm: str = "formula") -> NoReturn:
         """Refuse: each part has its own."""
-        self._rank(0)
+        raise self._refusal()
 
     def hasse_diagram(self, r: Number | None = None) -> NoReturn:
         """Refuse: each part has its own."""
-        self._rank(0)
+        raise self._refusal()
 
-    def plot_hasse(self, *arguments: Any, **options: Any) -> NoReturn:
+    def plot_hasse(self, *arguments: object, **options: object) -> NoReturn:
         """Refuse: each part has its own."""
-        self._rank(0)
+        raise self._refusal()
 
-    def possible_weights(self, *arguments: Any, **options: Any) -> NoReturn:
+    def possible_weights(self, *arguments: object, **options: object) -> NoReturn:
         """Refuse: the question is answered for one sector."""
-        self._rank(0)
+        raise self._refusal()
 
     def levels(self, functional: Numbers, r: Number) -> tuple[Rational, ...]:
         """Return the levels of each part, one part after the other. ``r`` counts all places."""
@@ -187,15 +202,26 @@ class SumSector(SectorSum, AnySector):
             raise InputError(f"This average has {places} places, so r must be {places}.")
         return super().levels(functional, r)
 
-    def polytope(self, w: Numbers, relaxed: bool = True) -> Any:
-        """Return the polytope for one weight for each place. A single one serves the whole."""
+    @overload
+    def polytope(self, w: Numbers, relaxed: Literal[True] = ...) -> RelaxedPolytope: ...
+    @overload
+    def polytope(self, w: Numbers, relaxed: Literal[False]) -> NoReturn: ...
+    @overload
+    def polytope(self, w: Numbers, relaxed: bool) -> RelaxedPolytope: ...
+    def polytope(self, w: Numbers, relaxed: bool = True) -> RelaxedPolytope | UnrelaxedPolytope:
+        """
+        Return the polytope of this average, with one weight for each of its states.
+
+        ``w = [1]`` gives each sector a single state, and keeps the shares of the sectors.
+        """
         if not relaxed:
-            unrelaxed.one_sector(self)
+            return super().polytope(w, relaxed=False)  # this refuses, and says why
         weights, parts = weights_in_order(w), self.places(0)
         if len(weights) == 1:
             return RelaxedPolytope.from_parts((s, (share,)) for s, share in self.shares())
-        # Places that stand alone and have the same sector are states of one part.
-        keys = [(s, k * (n > 1)) for k, (s, n) in enumerate(parts, 1) for _ in range(n)]
+        # A part with several places stays apart, under its number. Places that stand alone and
+        # have the same sector become the states of one part.
+        keys = [(s, k if n > 1 else None) for k, (s, n) in enumerate(parts) for _ in range(n)]
         if len(weights) != len(keys):
             raise InputError(f"This average has {len(keys)} places, but w has {len(weights)}.")
         return _average(keys, weights, lambda key: key[0])

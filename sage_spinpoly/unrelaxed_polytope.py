@@ -6,7 +6,15 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from sage_spinpoly.any_polytope import AnyPolytope
-from sage_spinpoly.core.aliases import Numbers, PointLike, Polyhedron, Vector
+from sage_spinpoly.core.aliases import (
+    Number,
+    Numbers,
+    PointLike,
+    Polyhedron,
+    Rows,
+    SearchKeywords,
+    Vector,
+)
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import QQ, Rational, number_list, reusable
 from sage_spinpoly.core.representation.sector import Sector
@@ -16,7 +24,10 @@ from sage_spinpoly.unrelaxed.search import solver
 from sage_spinpoly.unrelaxed.search.estimate import UnrelaxedEstimate, needs_search
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
-if TYPE_CHECKING:  # The check loads SciPy, which the other commands should not wait for.
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    # The check loads SciPy, which the other commands should not wait for.
     from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
 
 
@@ -59,6 +70,18 @@ class UnrelaxedPolytope(AnyPolytope):
 
         return check.check(self, x, *known)
 
+    if TYPE_CHECKING:  # The method is that of AnyPolytope. This tells the kind of its report.
+
+        def check(
+            self,
+            x: PointLike,
+            tolerance: Number | None = None,
+            overlap: Rows | None = None,
+            *,
+            errors: Number | Numbers | None = None,
+            sigmas: Number | None = None,
+        ) -> UnrelaxedMembership: ...
+
     def __contains__(self, x: PointLike) -> bool:
         x = reusable(x)
         return len(number_list(x, "The occupations")) == self.sector.d and bool(self.check(x))
@@ -82,7 +105,9 @@ class UnrelaxedPolytope(AnyPolytope):
         """Return :meth:`vertices`, whose entries all decrease."""
         return self.constraints(backend).vertices()
 
-    def constraints(self, backend: str = "native", **options: Any) -> UnrelaxedSystem:
+    def constraints(
+        self, backend: str = "native", **options: Unpack[SearchKeywords]
+    ) -> UnrelaxedSystem:
         r"""
         Return the minimal constraints, each with its proof, and the equations.
 
@@ -153,4 +178,4 @@ class UnrelaxedPolytope(AnyPolytope):
         if self._fills_relaxed() or not self.relaxed().dim():
             return QQ(1)
         size = self.volume()
-        return size and size / self.relaxed().volume()
+        return size / self.relaxed().volume() if size else size

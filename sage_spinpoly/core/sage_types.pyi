@@ -1,4 +1,5 @@
-# The classes of Sage that we hand to users, for type checkers alone: Sage ships no types.
+# The classes of Sage and of other libraries that we hand to users, for type checkers alone. Sage
+# ships no types, and the others need not be installed.
 #
 # SageObject is complete, so a method that our results lack is an error. The others name what we
 # use, and let the rest of Sage's many methods through.
@@ -121,3 +122,10 @@ class Graphics(_WithMoreMethods):
         self, filename: str | os.PathLike[str] | None = ..., compress: bool = ..., **options: object
     ) -> None: ...
     def __add__(self, other: Graphics) -> Graphics: ...
+
+class Figure:
+    # That of Plotly.
+    def __getattr__(self, name: str) -> Any: ...
+
+# It stands for CVXPY's own class, so that a list of them can go into a cvxpy.Problem.
+CvxpyConstraint: TypeAlias = Any

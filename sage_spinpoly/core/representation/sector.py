@@ -12,7 +12,7 @@ from dataclasses import FrozenInstanceError
 from functools import cached_property
 from itertools import combinations
 from math import comb, prod
-from typing import ClassVar, TypeVar
+from typing import TYPE_CHECKING, ClassVar, TypeVar, cast
 
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError
@@ -37,7 +37,7 @@ Blocks = tuple[Sequence[int], ...]
 T = TypeVar("T", bound=Exact)
 
 
-class Sector(Whole):
+class SectorBase(Whole):
     """The states of N particles in d orbitals whose symmetry is that of one Young diagram."""
 
     #: The number of particles.
@@ -58,7 +58,7 @@ class Sector(Whole):
 
     def __eq__(self, other: object) -> bool:
         """The same diagram and d are the same sector, by whichever name."""
-        if not isinstance(other, Sector) or type(other).__eq__ is not Sector.__eq__:
+        if not isinstance(other, Sector) or type(other).__eq__ is not SectorBase.__eq__:
             return False
         return (self.columns, self.d) == (other.columns, other.d)
 
@@ -84,7 +84,7 @@ class Sector(Whole):
 
     def places(self, r: int) -> list[tuple[Sector, int]]:
         """Return the sectors that fill the r places, each with its number of them."""
-        return [(self, r)]
+        return [(cast(Sector, self), r)]
 
     def tops(self, eta: Mapping[int, Exact], r: int) -> list[Exact]:
         """Return for each place the value of ``sum(eta[i] * f_i)`` on its highest weight."""
@@ -96,7 +96,7 @@ class Sector(Whole):
 
     def without_symmetry(self) -> Sector:
         """Return the sector with the states of all irreps."""
-        return self
+        return cast(Sector, self)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -157,6 +157,15 @@ class Sector(Whole):
         return f"{self.title} sector with {label(self)}"
 
 
+# Each sector is an AnySector at run time, as Whole explains. Type checkers are told so.
+if TYPE_CHECKING:
+    from sage_spinpoly.core.front_door_types import AnySector
+
+    Sector = AnySector
+else:
+    Sector = SectorBase
+
+
 def sorted_in_blocks(sector: Sector, values: Sequence[T]) -> list[T]:
     """Return one value for each orbital, rearranged so that they decrease within each block."""
     if len(blocks := sector.blocks()) == 1:
@@ -175,22 +184,22 @@ def checked_orbitals(d: Number) -> int:
     return d
 
 
-def label(sector: Sector) -> str:
+def label(sector: SectorBase) -> str:
     """Name the sector in a sentence."""
     return sector._label()
 
 
-def width(sector: Sector) -> int:
+def width(sector: SectorBase) -> int:
     """Return the most particles that one orbital can hold."""
     return sum(count for _, count in sector.without_symmetry().columns)
 
 
-def fermi_levels(sector: Sector) -> list[int]:
+def fermi_levels(sector: SectorBase) -> list[int]:
     """Return the orbitals after which the highest weight drops, in order. The last may be d."""
     return [height for height, _ in sector.columns]
 
 
-def top_sum(sector: Sector, i: int) -> int:
+def top_sum(sector: SectorBase, i: int) -> int:
     """Return the number of particles that the highest weight has in the first ``i`` orbitals."""
     total = 0
     for height, count in sector.columns:
@@ -198,7 +207,7 @@ def top_sum(sector: Sector, i: int) -> int:
     return total
 
 
-def top_value(sector: Sector, eta: Mapping[int, Exact]) -> Exact:
+def top_value(sector: SectorBase, eta: Mapping[int, Exact]) -> Exact:
     """Return the value of ``sum(eta[i] * f_i)`` on the highest weight."""
     return sum(value * top_sum(sector, i) for i, value in eta.items())
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import integer, number_list
@@ -51,7 +49,7 @@ def make_sector(
     group: str | None = None,
     orbsym: Labels | None = None,
     irrep: Label | None = None,
-) -> Any:
+) -> Sector:
     r"""
     Return the sector that one of ``S``, ``shape`` and ``particles`` names.
 
@@ -109,7 +107,7 @@ def stored_sector(document: Document) -> Sector:
         if not irreps or any(irrep != irreps[0] for irrep in irreps):
             raise InputError("A result with several irreps needs its 'parts'.")
         named["irrep"] = irreps[0]
-    sector: Sector = make_sector(**named)
+    sector = make_sector(**named)
     if identical and document.get("shape") not in (None, sector.to_dict().get("shape")):
         raise InputError(f"The result's shape does not go with N = {sector.N} and its particles.")
     return sector

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import astuple
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
+from sage_spinpoly.core.aliases import RunKeywords
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.polytope.weights import Weights, stops_of
 from sage_spinpoly.core.representation.sector import Sector, label
@@ -25,6 +26,9 @@ from sage_spinpoly.relaxed.polytope.estimate import Estimate, careful_estimate, 
 from sage_spinpoly.relaxed.polytope.layout import Layout, layout
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, Counts, problem_label
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 def _walked_stops(stops: tuple[int, ...]) -> tuple[int, ...]:
@@ -75,7 +79,11 @@ def _walked(walker: Walker, problem: str, backend: str, how: RunOptions) -> tupl
 
 
 def constraints(
-    sector: Sector, r: int, weights: Weights | None, backend: str = "native", **options: Any
+    sector: Sector,
+    r: int,
+    weights: Weights | None,
+    backend: str = "native",
+    **options: Unpack[RunKeywords],
 ) -> ConstraintSystem:
     """Return the minimal system for ``weights``, or for r symbolic ones if those are ``None``."""
     how = RunOptions(**options)
@@ -96,7 +104,11 @@ def constraints(
 
 
 def lineup_count(
-    sector: Sector, r: int, weights: Weights | None, backend: str = "native", **options: Any
+    sector: Sector,
+    r: int,
+    weights: Weights | None,
+    backend: str = "native",
+    **options: Unpack[RunKeywords],
 ) -> Counts:
     """Count the lineups, one for each generating vertex. No ray is kept, so memory stays flat."""
     if sector.symmetry is not None:

@@ -27,7 +27,7 @@ class Inclusion(Result):
     #: The polytope that may be the larger.
     outer: BasePolytope
     #: A vertex of ``inner`` that is not in ``outer``, or ``None``.
-    witness: Vector
+    witness: Vector | None
     #: The constraint of ``outer`` that the witness breaks, or ``None``.
     violated: LinearConstraint | None
 
@@ -48,7 +48,7 @@ class Inclusion(Result):
             "included": bool(self),
             "inner": self.inner.to_dict(),
             "outer": self.outer.to_dict(),
-            "witness": None if self else [str(value) for value in self.witness],
+            "witness": None if self.witness is None else [str(value) for value in self.witness],
             "violated": self.violated and self.violated.to_dict(),
         }
 

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections import namedtuple
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,8 +26,8 @@ from sage_spinpoly.relaxed.polytope.polytope import Polytope
 MAX_SEARCHED = 200_000
 
 
-class _ValueAndVertex(Result):
-    """A pair that is also a result."""
+class _Pair(Result):
+    """A named pair of a number and a vertex that is also a result."""
 
     def to_dict(self: Any) -> Document:
         """Return the two entries, by their names."""
@@ -36,11 +35,21 @@ class _ValueAndVertex(Result):
         return {self._fields[0]: value, "vertex": [str(x) for x in self.vertex]}
 
 
-class Optimum(namedtuple("Optimum", "value vertex"), _ValueAndVertex):
+class _OptimumFields(NamedTuple):
+    value: Rational
+    vertex: Vector
+
+
+class _NearestFields(NamedTuple):
+    distance: float
+    vertex: Vector
+
+
+class Optimum(_OptimumFields, _Pair):
     """The exact best ``value`` of a functional, and a ``vertex`` that attains it."""
 
 
-class NearestVertex(namedtuple("NearestVertex", "distance vertex"), _ValueAndVertex):
+class NearestVertex(_NearestFields, _Pair):
     """The ``distance``, as a float, to the nearest ``vertex``, in the order of the occupations."""
 
     @property

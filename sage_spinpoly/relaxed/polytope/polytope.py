@@ -5,28 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Literal, TypeVar
 
-from sage_spinpoly.core.aliases import Document, Number, Numbers, PointLike, Polyhedron, Vector
+from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.polytope.linear_system import LinearSystem
-from sage_spinpoly.core.polytope.sector_and_weights import Part, parts_of, summed
-from sage_spinpoly.core.polytope.weights import (
-    Weights,
-    ensemble_weights,
-    weights_list,
+from sage_spinpoly.core.polytope.sector_and_weights import (
+    Part,
+    parts_of,
+    problem_keys,
+    problem_label,
+    summed,
 )
-from sage_spinpoly.core.rationals import QQ, Exact, Rational, rational, rounding
+from sage_spinpoly.core.polytope.weights import Weights, ensemble_weights, weights_list
+from sage_spinpoly.core.rationals import QQ, Exact, rational, rounding
 from sage_spinpoly.core.representation.sector import Sector, checked_rank
 from sage_spinpoly.core.result import Whole
 from sage_spinpoly.relaxed.polytope.body import EnsembleBody, body_of
-from sage_spinpoly.relaxed.polytope.system import problem_keys, problem_label
 
-P = TypeVar("P", bound="Polytope")
+P = TypeVar("P", bound="RelaxedData")
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class BasePolytope(Whole):
+class PolytopeData(Whole):
     """A sector with weights, and whether more even weights are allowed too."""
 
     #: The sector.
@@ -51,9 +51,17 @@ class BasePolytope(Whole):
         """Return the sector and the weights of each summand. Most polytopes have one."""
         return parts_of(self.sector, self.weights)
 
-    def relaxed(self) -> Any:
-        """Return the convex hull of the occupations in any order: the relaxed polytope."""
-        return self if self.is_relaxed else Polytope(self.sector, self.weights)
+    def relaxed(self) -> Polytope:
+        r"""
+        Return the convex hull of the occupations in any order: the relaxed polytope.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: FermionSector(N=3, d=6).polytope([1], relaxed=False).relaxed()
+            Fermion polytope with N = 3 fermions, d = 6, w = (1)
+        """
+        return self if isinstance(self, Polytope) else Polytope(self.sector, self.weights)
 
     def __eq__(self, other: object) -> bool:
         """Compare parameters. Two polytopes can differ in those, and be the same set."""
@@ -81,19 +89,8 @@ class BasePolytope(Whole):
         weights = weights_list(self.weights, r"\dots {} \dots")
         return rf"{name}\left({self.sector._latex_()};\,{weights}\right)"
 
-    if TYPE_CHECKING:  # What pictures, exports and reports ask of the front doors.
 
-        def constraints(self, backend: str = "native") -> LinearSystem[Any]: ...
-        def polyhedron(self, backend: str | None = None, ordered: Any = None) -> Polyhedron: ...
-        def vertices(self) -> list[Vector]: ...
-        def dim(self) -> int: ...
-        def volume_ratio(self) -> Rational: ...
-        def maximize(self, functional: Numbers, ordered: bool = False) -> Any: ...
-        def check(self, x: PointLike, tolerance: Number | None = None) -> Any: ...
-        def __contains__(self, x: PointLike) -> bool: ...
-
-
-class Polytope(BasePolytope):
+class RelaxedData(PolytopeData):
     """A relaxed polytope. It is convex, and so it can be scaled and added."""
 
     is_relaxed = True
@@ -113,7 +110,7 @@ class Polytope(BasePolytope):
         """Return the support function and the blocks, which is all that a check needs."""
         return body_of(self.sector, self.weights)
 
-    def __add__(self: P, other: Polytope) -> P:
+    def __add__(self: P, other: Polytope | Literal[0]) -> P:
         r"""
         Return the Minkowski sum. With shares that sum to 1, it is the polytope of an average.
 
@@ -126,7 +123,7 @@ class Polytope(BasePolytope):
             l[1] <= 4/3
         """
         if not isinstance(other, Polytope):
-            return self if isinstance(other, Integral) and other == 0 else NotImplemented
+            return self.__radd__(other)
         total = self.from_parts([*self.parts(), *other.parts()])
         noise = self._noise + other._noise
         if 0 < abs(QQ(sum(total.weights)) - 1) <= noise:
@@ -134,7 +131,9 @@ class Polytope(BasePolytope):
         total._set(_noise=noise)
         return total
 
-    __radd__ = __add__
+    def __radd__(self: P, other: int) -> P:
+        # Python's sum() starts from 0.
+        return self if isinstance(other, Integral) and other == 0 else NotImplemented
 
     def __mul__(self: P, factor: Number) -> P:
         share = rational(factor, "The factor of a polytope")
@@ -144,8 +143,22 @@ class Polytope(BasePolytope):
         scaled._set(_noise=self._noise + rounding(factor))
         return scaled
 
-    __rmul__ = __mul__
+    def __rmul__(self: P, factor: Number) -> P:
+        return self * factor
 
     def __truediv__(self: P, divisor: Number) -> P:
         number = rational(divisor, "The divisor of a polytope")
-        return self * (number and 1 / number)
+        if number <= 0:
+            raise InputError(f"The divisor of a polytope must be positive, not {number}.")
+        return self * (1 / number)
+
+
+# Each polytope is an object of a front door at run time, as Whole explains. Type checkers are told
+# so. BasePolytope is a polytope of any kind, and Polytope a relaxed one.
+if TYPE_CHECKING:
+    from sage_spinpoly.core.front_door_types import AnyPolytope, RelaxedPolytope
+
+    BasePolytope = AnyPolytope
+    Polytope = RelaxedPolytope
+else:
+    BasePolytope, Polytope = PolytopeData, RelaxedData

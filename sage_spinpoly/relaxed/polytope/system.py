@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from math import gcd
 from operator import sub
-from typing import Any
+from typing import Any, SupportsIndex, overload
 
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.errors import InputError
@@ -100,7 +100,11 @@ class ConstraintSystem(LinearSystem[Constraint]):
     def __len__(self) -> int:
         return len(self._rows)
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Constraint: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Constraint]: ...
+    def __getitem__(self, index: Any) -> Constraint | list[Constraint]:
         if isinstance(index, slice):
             return [Constraint(self.sector, row, self.weights) for row in self._rows[index]]
         return Constraint(self.sector, self._rows[index], self.weights)
