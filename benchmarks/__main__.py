@@ -22,6 +22,7 @@ from sage_spinpoly.core.files import write_atomically
 #: The modules that yield comparisons.
 RATIOS = [
     "kernel",
+    "compilers",
     "rivals",
     "questions",
     "shapes",

@@ -20,6 +20,9 @@ from typing import Any, NamedTuple
 
 from sage_spinpoly import SpinSector, no_limits
 
+# Linux counts the peak of memory in kilobytes, and macOS in bytes.
+_PER_MEGABYTE = 1024 if sys.platform == "linux" else 2**20
+
 
 class Measured(NamedTuple):
     """The best time, the peak of the whole process with Sage in it, and what the work returned."""
@@ -66,7 +69,9 @@ def best_time(work: Callable[[], Any]) -> tuple[float, Any]:
 def _child(work: Callable[[], Any], pipe: Any) -> None:
     with no_limits():
         seconds, value = best_time(work)
-    pipe.send(Measured(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, value))
+    pipe.send(
+        Measured(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _PER_MEGABYTE, value)
+    )
 
 
 def measured(work: Callable[[], Any]) -> Measured:
@@ -92,29 +97,38 @@ RELEASES = {"1.0": "8c4c214", "1.1": "c0a7e99", "1.2": "ceb08a3"}
 ROOT = Path(__file__).parents[1]
 
 
-@cache
-def release_folder(release: str = "1.0") -> Path:
-    """Return a build of a release, which is made once, from the history of this clone."""
-    folder = Path(sys.prefix) / "releases" / RELEASES[release]
-    kernels = list(folder.glob("sage_spinpoly/**/*.pyx"))
-    if not kernels or not all(list(k.parent.glob(f"{k.stem}.*.so")) for k in kernels):
-        folder.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.run(
-            ["git", "archive", RELEASES[release]], cwd=ROOT, check=True, capture_output=True
-        )
-        subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
+def build_in_place(folder: Path, **settings: str) -> None:
+    """Compile the kernels of the source in ``folder``, and its bytecode, unless that is done."""
+    sources = list(folder.glob("sage_spinpoly/**/*.pyx"))
+    if not all(list(source.parent.glob(f"{source.stem}.*.so")) for source in sources):
         with tempfile.TemporaryDirectory() as target:
             pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target]
-            subprocess.run([*pip, str(folder)], check=True)
+            subprocess.run([*pip, str(folder)], check=True, env={**os.environ, **settings})
             for kernel in Path(target).glob("sage_spinpoly/**/*.so"):
                 shutil.copy(kernel, folder / kernel.relative_to(target))
     for code in (folder, ROOT):  # or only one of the two may have its bytecode
         compileall.compile_dir(code / "sage_spinpoly", quiet=1)
+
+
+def unpack(commit: str, folder: Path) -> None:
+    """Put the files of a commit of this clone into ``folder``."""
+    folder.mkdir(parents=True, exist_ok=True)
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True)
+    subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
+
+
+@cache
+def release_folder(release: str = "1.0") -> Path:
+    """Return a build of a release, which is made once, from the history of this clone."""
+    folder = Path(sys.prefix) / "releases" / RELEASES[release]
+    if not (folder / "setup.py").exists():
+        unpack(RELEASES[release], folder)
+    build_in_place(folder)
     return folder
 
 
 _TIMED = """
-import gc, json, sys, time, warnings
+import gc, json, resource, sys, time, warnings
 from sage_spinpoly import *
 warnings.simplefilter("ignore", Notice)
 value = None
@@ -124,12 +138,17 @@ with no_limits():
     start = time.perf_counter()
     exec(sys.argv[1])
     seconds = time.perf_counter() - start
-peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
-print(json.dumps([seconds, int(peak.split()[1]) / 1024, value]))
+if sys.platform == "linux":  # there ru_maxrss starts at the peak of the parent
+    peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
+    megabytes = int(peak.split()[1]) / 1024
+else:
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+print(json.dumps([seconds, megabytes, value]))
 """
 
 
-def _timed(folder: Path, code: str, setup: str) -> Measured:
+def timed_in(folder: Path, code: str, setup: str) -> Measured:
+    """Time ``code`` once in a new process, on the package in ``folder``."""
     line = [sys.executable, "-c", _TIMED, code, setup]
     environment = {**os.environ, "PYTHONPATH": str(folder)}
     output = subprocess.check_output(line, cwd=folder, env=environment, text=True)
@@ -138,12 +157,12 @@ def _timed(folder: Path, code: str, setup: str) -> Measured:
 
 def released(code: str, setup: str = "", release: str = "1.0") -> Measured:
     """Time ``code`` once on a release, in a new process. It may set ``value`` to JSON data."""
-    return _timed(release_folder(release), code, setup)
+    return timed_in(release_folder(release), code, setup)
 
 
 def current(code: str, setup: str = "") -> Measured:
     """Like :func:`released`, on this clone."""
-    return _timed(ROOT, code, setup)
+    return timed_in(ROOT, code, setup)
 
 
 def program(arguments: Sequence[object], runs: int = 1, release: str | None = None) -> Measured:
@@ -169,7 +188,7 @@ def program(arguments: Sequence[object], runs: int = 1, release: str | None = No
             errors.seek(0)
             if status:
                 raise RuntimeError(f"{shlex.join(line)} failed: {errors.read()}")
-            results.append(Measured(seconds, usage.ru_maxrss / 1024, output.read()))
+            results.append(Measured(seconds, usage.ru_maxrss / _PER_MEGABYTE, output.read()))
     return min(results)
 
 
