@@ -10,6 +10,8 @@ from __future__ import annotations
 import math
 import random
 import time
+from collections.abc import Callable
+from itertools import count
 from typing import NamedTuple
 
 from sage_spinpoly.relaxed.fan.backends import Walker
@@ -25,7 +27,7 @@ class Size(NamedTuple):
     extrapolated: bool
 
 
-class _OutOfTime(Exception):
+class _OutOfBudget(Exception):
     pass
 
 
@@ -61,8 +63,34 @@ def sample_size(walker: Walker, population: int, patience: float, enough: float 
 
     def poll() -> None:
         if time.thread_time() > deadline:
-            raise _OutOfTime
+            raise _OutOfBudget
 
+    return _sampled(walker, population, poll, lambda _, seconds: seconds > enough)
+
+
+def sample_leaves(walker: Walker, population: int, steps: int, enough: float) -> float:
+    """
+    Estimate the number of leaves alone. No clock is read, so each run gives the same number.
+
+    The sample takes at most ``steps`` steps, each a node or a fixed amount of the kernel's work.
+    It also ends once there are known to be more than ``enough`` leaves.
+    """
+    taken = count(1)
+
+    def poll() -> None:
+        if next(taken) > steps:
+            raise _OutOfBudget
+
+    return _sampled(walker, population, poll, lambda leaves, _: leaves > enough).leaves
+
+
+def _sampled(
+    walker: Walker,
+    population: int,
+    poll: Callable[[], None],
+    is_enough: Callable[[float, float], bool],
+) -> Size:
+    """Sample until ``poll`` raises, or ``is_enough`` holds for the leaves and seconds so far."""
     last_place = max(walker.tree.stops, default=0)
     # A subtree that starts at this place or later is short enough to be walked whole.
     bottom = last_place - (4 if walker.backend == "native" else 2)
@@ -84,12 +112,12 @@ def sample_size(walker: Walker, population: int, patience: float, enough: float 
             if following:
                 place = sum(node.placed for node in following) / len(following)
                 history.append((place, leaves + share * sum(n.orbit for n in following), seconds))
-            if following and seconds > enough:
-                raise _OutOfTime
+            if following and is_enough(*history[-1][1:]):
+                raise _OutOfBudget
             # Each call retraces its path, so a tree that branches little takes longer strides.
             levels = levels + 1 if len(following) < 2 * len(nodes) else max(levels - 1, 1)
             nodes = _thinned(following, population, chance)
             share *= len(following) / max(len(nodes), 1)
-    except _OutOfTime:
+    except _OutOfBudget:
         return _extrapolated(history, last_place)
     return Size(leaves, seconds, False)

@@ -9,10 +9,13 @@ from typing import Any
 from sage_spinpoly.core.limits import format_count, limits_lifted, refusal
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.relaxed.fan.backends import Walker
-from sage_spinpoly.relaxed.fan.estimate import Size, sample_size
+from sage_spinpoly.relaxed.fan.estimate import sample_leaves, sample_size
 
 #: The longest walk that is started, in estimated seconds on one core.
 MAX_SECONDS = 3600
+
+# More lineups than any list may have.
+_PAST_ALL_LIMITS = 10**8
 
 
 def duration(seconds: float) -> str:
@@ -58,18 +61,27 @@ def careful_estimate(walker: Walker) -> Estimate:
     return Estimate(*sample_size(walker, 256 if walker.backend == "native" else 48, patience=15))
 
 
-def quick_size(walker: Walker) -> Size:
-    """Estimate from a small sample, within seconds."""
-    population = 16 if walker.backend == "native" else 6
-    enough = math.inf if limits_lifted() else MAX_SECONDS
-    return sample_size(walker, population, patience=2, enough=enough)
+def _small_population(walker: Walker) -> int:
+    return 16 if walker.backend == "native" else 6
+
+
+def quick_count(walker: Walker) -> float:
+    """
+    Estimate the lineups from a small sample, within seconds.
+
+    Checks choose their route by this number, so the sample is limited in steps and not in time.
+    """
+    # A step of a library backend grows dearer with the dimension of the cones.
+    steps = 1000 if walker.backend == "native" else 40_000 // max(walker.tree.axes, 4)
+    return sample_leaves(walker, _small_population(walker), steps, enough=_PAST_ALL_LIMITS)
 
 
 def checked_seconds(walker: Walker, problem: str) -> float:
     """Return the expected time of the walk, or refuse it. A tree with few places counts as 0."""
     if max(walker.tree.stops, default=0) <= {"native": 10, "ppl": 7, "normaliz": 6}[walker.backend]:
         return 0
-    size = quick_size(walker)
+    enough = math.inf if limits_lifted() else MAX_SECONDS
+    size = sample_size(walker, _small_population(walker), patience=2, enough=enough)
     if size.seconds > MAX_SECONDS and not limits_lifted():
         faster = "" if walker.backend == "native" else "the native backend, "
         raise refusal(

@@ -15,7 +15,7 @@ from sage_spinpoly.core.representation.sector import Configuration, Sector
 from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.relaxed.fan.backends import Walker, usable_backend
 from sage_spinpoly.relaxed.polytope.cutting_planes import hull
-from sage_spinpoly.relaxed.polytope.estimate import quick_size
+from sage_spinpoly.relaxed.polytope.estimate import quick_count
 from sage_spinpoly.relaxed.polytope.layout import Layout, layout
 from sage_spinpoly.relaxed.polytope.refinement import Refinement
 
@@ -53,7 +53,7 @@ class LineupWalk:
         if fan is None:
             count = len(hull(self.sector, self.r, self.weights).lineups)
         else:
-            count = fan.most_leaves() if isinstance(fan, Refinement) else quick_size(fan[1]).leaves
+            count = fan.most_leaves() if isinstance(fan, Refinement) else quick_count(fan[1])
         instead = instead or "In Python, lineups() yields them one at a time"
         check_limit(count, limit, "There are about {} lineups", instead)
         return count

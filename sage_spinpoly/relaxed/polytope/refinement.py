@@ -17,7 +17,7 @@ from sage_spinpoly.relaxed.fan import walk
 from sage_spinpoly.relaxed.fan.backends import Walker, usable_backend
 from sage_spinpoly.relaxed.fan.cones import NormalizCone, PplCone
 from sage_spinpoly.relaxed.fan.tree import Tree
-from sage_spinpoly.relaxed.polytope.estimate import quick_size
+from sage_spinpoly.relaxed.polytope.estimate import quick_count
 from sage_spinpoly.relaxed.polytope.layout import layout
 
 
@@ -50,7 +50,7 @@ class Refinement:
     def most_leaves(self) -> float:
         """Return about how many cones there are at most."""
         backend = usable_backend("native")
-        return prod(quick_size(Walker(plan.tree, backend)).leaves for plan in self.plans)
+        return prod(quick_count(Walker(plan.tree, backend)) for plan in self.plans)
 
     def leaves(self) -> Iterator[Sequence[tuple[int, ...]]]:
         """Yield the extreme rays of each cone."""

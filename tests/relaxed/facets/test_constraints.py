@@ -1,3 +1,4 @@
+import itertools
 import json
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from sage_spinpoly import ConstraintSystem, InputError, LimitError, SpinSector, no_limits
 from sage_spinpoly.relaxed.fan import BACKENDS
 from sage_spinpoly.relaxed.polytope import estimate
+from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
 
 from sage.rings.rational_field import QQ
 
@@ -183,3 +185,12 @@ def test_the_limit_can_be_lifted(monkeypatch):
 def test_the_estimate_of_the_lineups_is_close(numbers, r):
     sector = SpinSector(*numbers)
     assert 1 / 2 < sector.estimate(r).lineups / sector.constraints(r).lineup_count < 2
+
+
+@pytest.mark.parametrize("backend", ["native", "ppl"])
+def test_the_count_that_checks_rely_on_ignores_the_clock(monkeypatch, backend):
+    walk = LineupWalk(SpinSector(10, 0, 10), 6, None, backend)
+    usual = walk.checked_count()
+    monkeypatch.setattr("time.thread_time", itertools.count(step=1e6).__next__)
+    assert walk.checked_count() == usual
+    assert 1 / 2 < usual / len(list(walk.lineups())) < 2
