@@ -12,7 +12,7 @@
 namespace unrelaxed {
 
 using Entry = std::int32_t;
-using Lanes = Entry __attribute__((vector_size(32), aligned(4), may_alias));
+using Lanes = Entry __attribute__((vector_size(32)));
 constexpr int LANES = sizeof(Lanes) / sizeof(Entry);
 
 class Section {
@@ -41,8 +41,11 @@ class Section {
         Entry *const ups = row(rays), *const downs = row(rays + 1);
         for (int c = (1 + dim) / LANES * LANES; c < stride; c += LANES) {
             Lanes plus = {}, minus = {};
-            for (int k = 0; k < rays; ++k) plus |= -lanes(row(k) + c), minus |= lanes(row(k) + c);
-            lanes(ups + c) = plus, lanes(downs + c) = minus;
+            for (int k = 0; k < rays; ++k) {
+                const Lanes heights = load<Lanes>(row(k) + c);
+                plus |= -heights, minus |= heights;
+            }
+            store(ups + c, plus), store(downs + c, minus);
         }
         up = ups + 1 + dim, down = downs + 1 + dim;
     }
@@ -72,7 +75,7 @@ class Section {
             plus[ups] = minus[downs] = k;
             ups += height > 0, downs += height < 0;
             if (height) continue;
-            for (int c = 0; c < stride; c += LANES) lanes(row(rays) + c) = lanes(whole.row(k) + c);
+            for (int c = 0; c < stride; c += LANES) store(row(rays) + c, load<Lanes>(whole.row(k) + c));
             support[rays++] = whole.support[k];
         }
         for (int i = 0; i < ups; ++i)
@@ -103,7 +106,6 @@ class Section {
     std::vector<Word> support;  // the non-zero coordinates of each ray
     Ints sides;
 
-    static Lanes& lanes(Entry* at) { return *reinterpret_cast<Lanes*>(at); }
     Entry* row(int k) { return &table[k * stride]; }
     int padded(int columns) const { return (dim + columns + LANES) / LANES * LANES; }
 
@@ -125,7 +127,7 @@ class Section {
             for (int c = 0; c < stride; ++c) ray[c] = entry(c) / divisor;
         else
             for (int c = 0; c < stride; c += LANES)
-                lanes(ray + c) = a * lanes(x + c) + b * lanes(y + c);
+                store(ray + c, a * load<Lanes>(x + c) + b * load<Lanes>(y + c));
         support[rays++] = both;
     }
 };
