@@ -18,7 +18,7 @@ cdef extern from "arrangements.hpp" namespace "unrelaxed" nogil:
         uint64_t task
         int part, parts
         int64_t bound
-        flag portable
+        flag portable, mirrored
 
     Status search(const Top&, const Request&, Clock, vector[int64_t]&) except +
 
@@ -36,10 +36,13 @@ cdef class Search:
         self.amplitudes = top.amplitudes.tobytes()
         self.top.amplitudes = <const uint64_t*><const char*>self.amplitudes
 
-    def rows(self, uint64_t task, poll, int64_t bound, int part=0, int parts=1, portable=False):
+    def rows(
+        self, uint64_t task, poll, int64_t bound, int part=0, int parts=1, portable=False,
+        mirrored=False,
+    ):
         """Return the entries of the valid rows of ``task`` as bytes, or None after an overflow."""
         cdef list state = [poll]
-        cdef Request request = Request(task, part, parts, bound, portable)
+        cdef Request request = Request(task, part, parts, bound, portable, mirrored)
         cdef vector[int64_t] found
         cdef Clock clock
         cdef Status status

@@ -8,6 +8,8 @@
 // they do to the end, the rearrangement is valid.
 #pragma once
 
+#include <map>
+
 #include "candidates.hpp"
 
 namespace unrelaxed {

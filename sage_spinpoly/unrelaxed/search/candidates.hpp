@@ -8,8 +8,14 @@
 // with too few pairs (Hall's condition), one of the open classes next to that set must join them,
 // and those are the only children. That keeps the tree small. A class is forgotten once the states
 // over it, with those above the level, outnumber the pairs: it can only lie below.
+//
+// A mirrored task is its own image under the exchange of particles and holes, and needs only one
+// candidate of each mirror pair. There the later children of the first node also keep off the image
+// of each earlier class. For a candidate and its image, take the first child whose class is on the
+// level of either. That one has none of the earlier classes or their images on its level.
 #pragma once
 
+#include "columns.hpp"
 #include "matching.hpp"
 #include "section.hpp"
 
@@ -21,6 +27,7 @@ struct Request {
     int part, parts;
     Int bound;
     bool portable;  // use no AVX2, for tests
+    bool mirrored;  // find only one of each pair of mirror images, see above
 };
 
 template <int WORDS>
@@ -29,35 +36,32 @@ class Candidates {
     Candidates(const Blocks& blocks, const Request& request, Clock& clock)
         : blocks(blocks), classes(blocks.classes), request(request), clock(clock),
           dim(blocks.gaps.size() + 1), count(classes.size()),
-          avx2(NATIVE_HAS_AVX2 && !request.portable), first{0}, roots(std::size_t(count) * count),
-          ups(count), spans(1), down(count), perhaps(count), known(count), above(count),
-          trial(count), open(count), open_columns(count), paths(count) {
-        int pair = 0;
-        for (int capacity : blocks.capacity)
-            for (spans.emplace_back(); capacity--;) spans.back().flip(pair++);
+          avx2(NATIVE_HAS_AVX2 && !request.portable), first{0}, spans(blocks.pairs), down(count),
+          perhaps(count), known(count), trial(count / 64 + 1), best(trial), paths(count) {
+        if (count > 65535) throw Overflow{};  // a matching holds a class in 16 bits
+        for (const Blocks::Root& root : blocks.roots)
+            for (int k = 0; k < root.pairs; ++k) spans[root.number].flip(root.number + k);
         for (auto& c : classes)
             first.push_back(first.back() + (c.states <= blocks.pairs ? c.states : 0));
-        words = first.back() / 64 + 1;
-        over.resize(count * words);
-        for (int e = 0; e < count; ++e) {
-            for (auto [root, lower] : classes[e].steps) {
-                roots[std::size_t(e) * count + lower] = root + 1;
-                ups[lower].push_back({root + 1, e});
-            }
+        state_words = first.back() / 64 + 1;
+        over.resize(std::size_t(count) * state_words);
+        for (int e = 0; e < count; ++e)
             for (int upper : classes[e].uppers) {
-                for (int w = 0; w < words; ++w) over[e * words + w] |= over[upper * words + w];
-                mark(upper, &over[e * words]);
+                for (int w = 0; w < state_words; ++w) states_over(e)[w] |= states_over(upper)[w];
+                mark(upper, states_over(e));
             }
-        }
+        nodes.reserve(dim + 1);
         for (int depth = 0; depth <= dim; ++depth) nodes.emplace_back(dim, request.bound, count);
     }
 
     std::vector<std::vector<Int>> all() {
         if (dim == 2 && !request.part) found.push_back({1, 0});  // the top is on the level
         Node& start = nodes[0];  // it stands for the parent of the first node
-        start.bits.resize(words);
-        for (int e = 0; e < count; ++e) start.columns[start.width++] = {e, true, 0};
-        nodes[1].section.fill(classes);
+        start.bits.resize(state_words);
+        for (int e = 0; e < count; ++e)
+            if (load(start, e) <= blocks.pairs) start.own.classes.push_back(e);
+        use_own_columns(start, start.own.classes.size());
+        nodes[1].section.fill(classes, start.own.classes);
         visit(1, -1);
         return found;
     }
@@ -65,26 +69,26 @@ class Candidates {
   private:
     using Set = Pairs<WORDS>;
     static constexpr int DEALT = 3;
-    struct Column {
-        int e;
-        bool open;  // it may yet join the level
-        int load;   // at least so many states are then above it
-    };
     struct Need {
         int e, states;
     };
+    struct Option {
+        int load, e;
+    };
     struct Node {
         Node(int dim, Int bound, int count)
-            : section(dim, bound), columns(count), places(count), level(count), options(count),
-              needs(count) {}
+            : section(dim, bound), mixed(count / 64 + 1), open(mixed) {}
         Section section;
-        std::vector<Column> columns;  // the classes whose side is not settled
-        Ints places;                  // their columns in the parent
-        Ints level;                   // the classes that joined the level at this node
-        Ints options;                 // the columns that make its children
-        std::vector<Need> needs;      // the states above the level that lack a pair
-        int width = 0, joined = 0, children = 0, needy = 0, states = 0;
-        std::vector<Word> bits;  // one for each state above the level
+        const Columns* columns = nullptr;  // its own, or those of its parent
+        Columns own;
+        std::vector<Word> mixed;      // the columns whose side is not settled
+        std::vector<Word> open;       // those of them that may yet join the level
+        Ints level, raised;           // the classes that this node puts on the level, and above it
+        std::vector<Option> options;  // the classes that make its children
+        int states = 0;               // above the level
+        std::vector<Word> bits;       // one for each of those states
+        Need needs[64 * WORDS];       // the states above the level that lack a pair
+        int needy = 0;
         Matching<WORDS> matching;
     };
 
@@ -94,152 +98,249 @@ class Candidates {
     Clock& clock;
     const int dim, count;
     const bool avx2;
-    int words;
+    int state_words;
     std::vector<Node> nodes;  // one for each depth
     std::vector<std::vector<Int>> found;
-    Ints first;                        // the first bit of each class
-    std::vector<Word> over;            // the states that are higher than each class everywhere
-    std::vector<std::uint16_t> roots;  // between two classes, counted from 1, or 0
-    std::vector<std::vector<Blocks::Step>> ups;  // the classes that are one root above each
-    std::vector<Set> spans;                      // the pairs of each of those roots
+    Ints first;                      // the first bit of each class among the states
+    std::vector<Word> over;          // the states that are higher than each class everywhere
+    std::vector<Set> spans;          // the pairs of each root
     std::vector<Set> down, perhaps;  // those that lead a class to the level, or also to open ones
     std::vector<Int> known;          // the node for which `perhaps` was found
     Int visited = 0, dealt = 0;
-    Ints above, trial;
-    Ints open, open_columns;  // the first `opens` are the open classes of the node at hand
-    int opens = 0;
+    std::vector<Word> trial, best;  // sets of open columns
+    Ints kept;                      // the columns that `narrow` keeps
     Paths<WORDS> paths;
-
-    void mark(int e, Word* bits) const {
-        for (int s = first[e]; s < first[e + 1]; ++s) bits[s >> 6] |= Word{1} << (s & 63);
-    }
 
     void visit(int depth, int column) {
         if (depth == DEALT && dealt++ % request.parts != request.part) return;
         Node& node = nodes[depth];
-        node.joined = 0;
-        if (avx2 ? enter_with_avx2(depth, column) : enter(depth, column)) {
+        if (avx2 ? with_avx2([&] { return enter(depth, column); }) : enter(depth, column)) {
             if (node.section.rays == 1 && (depth >= DEALT || !request.part))
                 found.push_back(node.section.point());
-            for (int k = 0; k < node.children; ++k) {
-                visit(depth + 1, node.options[k]);
-                node.columns[node.options[k]].open = false;
+            for (const Option& option : node.options) {
+                const int place = open_column(node, option.e);
+                if (place < 0) continue;  // its image has had its turn
+                visit(depth + 1, place);
+                keep_off(node, place);
+                if (depth > 1 || !request.mirrored) continue;
+                const int image = open_column(node, blocks.mirror_image(option.e));
+                if (image >= 0) keep_off(node, image);
             }
         }
         toggle_level(node);
     }
 
-    NATIVE_AVX2 bool enter_with_avx2(int depth, int column) { return enter(depth, column); }
+    // Return the column of the class e if it is open, and else -1.
+    static int open_column(const Node& node, int e) {
+        if (e < 0) return -1;
+        const int c = node.columns->column_of[e];
+        if (c >= node.columns->opens || node.columns->classes[c] != e) return -1;
+        return node.open[c / 64] >> c % 64 & 1 ? c : -1;
+    }
+
+    NATIVE_INLINE static void keep_off(Node& node, int column) {
+        node.open[column / 64] &= ~(Word{1} << column % 64);
+    }
 
     // Make the child that puts `column` on the level. Return false if it holds no candidate.
-    bool enter(int depth, int column) {
+    NATIVE_INLINE bool enter(int depth, int column) {
         Node &parent = nodes[depth - 1], &node = nodes[depth];
-        clock.spend(parent.section.rays * parent.width + 100);
-        if (column >= 0) node.section.slice(parent.section, column, depth);
-        if (!settle(parent, node) || !choose(node)) return false;
-        if (node.children) node.section.keep(node.places.data(), node.width);
-        // The children with the least room go first, so that the large ones have the most kept off.
-        std::sort(&node.options[0], &node.options[0] + node.children, [&](int a, int b) {
-            return std::pair(node.columns[a].load, a) > std::pair(node.columns[b].load, b);
-        });
+        clock.spend(parent.section.rays * parent.columns->classes.size() + 100);
+        if (column >= 0) node.section.slice(parent.section, column);
+        if (!settle(parent, node)) return false;
+        if (!(node.columns->open_words == 1 ? choose<1>(node) : choose<0>(node))) return false;
+        list_options(parent, node);
+        if (worth_narrowing(node)) narrow(node);
         return true;
     }
 
-    void toggle_level(const Node& node) {
-        for (int k = 0; k < node.joined; ++k)
-            for (auto [root, upper] : ups[node.level[k]]) down[upper] ^= spans[root];
+    NATIVE_INLINE Word* states_over(int e) { return &over[std::size_t(e) * state_words]; }
+
+    NATIVE_INLINE void mark(int e, Word* bits) const {
+        for (int s = first[e]; s < first[e + 1]; ++s) bits[s >> 6] |= Word{1} << (s & 63);
     }
 
-    // Find the classes whose side the cone now decides.
-    bool settle(const Node& parent, Node& node) {
-        const Entry *plus, *minus;
-        node.section.signs(plus, minus);
-        int mixed = 0, raised = 0, joined = 0, kept_off = 0;
-        for (int c = 0, width = parent.width; c < width; ++c) {
-            const bool up = plus[c] < 0, low = minus[c] < 0;
-            node.places[mixed] = c;
-            above[raised] = node.level[joined] = parent.columns[c].e;
-            mixed += up & low, raised += up & !low, joined += !up & !low;
-            kept_off += !up & !low & !parent.columns[c].open;
-        }
-        node.states = parent.states;
-        for (int k = 0; k < raised; ++k) node.states += classes[above[k]].states;
-        if (kept_off || node.states > blocks.pairs) return false;
-        node.joined = joined;
-        toggle_level(node);
+    // Return how many states are at least above the level, if the class e is on it.
+    NATIVE_INLINE int load(const Node& node, int e) {
+        int sum = 0;
+        for (int w = 0; w < state_words; ++w)
+            sum += __builtin_popcountll(node.bits[w] | states_over(e)[w]);
+        return sum;
+    }
 
-        node.bits = parent.bits;
-        std::copy_n(parent.needs.begin(), node.needy = parent.needy, node.needs.begin());
-        for (int k = 0; k < raised; ++k) {
-            mark(above[k], node.bits.data());
-            node.needs[node.needy++] = {above[k], classes[above[k]].states};
+    // Add the pairs that lead to the node's part of the level to `down`, or take them out again.
+    NATIVE_INLINE void toggle_level(const Node& node) {
+        for (int e : node.level)
+            for (auto [root, upper] : classes[e].steps) down[upper] ^= spans[root];
+    }
+
+    // Find the classes whose side the cone now decides. Return false if one has a side that it must
+    // not have, or if too many states are above the level.
+    NATIVE_INLINE bool settle(const Node& parent, Node& node) {
+        const Columns& columns = *(node.columns = parent.columns);
+        node.level.clear(), node.raised.clear();
+        node.states = parent.states;
+        Word kept_off = 0;
+        for (int w = 0; w < columns.words; ++w) {
+            const Word unsettled = parent.mixed[w];
+            Word plus = 0, minus = 0;
+            for (int half = 0; half < 64; half += RUN)
+                if (std::uint32_t(unsettled >> half)) {
+                    const Section::Signs signs = node.section.signs(64 * w + half);
+                    plus |= signs.plus << half, minus |= signs.minus << half;
+                }
+            node.mixed[w] = unsettled & plus & minus;
+            node.open[w] = parent.open[w] & plus & minus;
+            const Word joined = unsettled & ~plus & ~minus;
+            kept_off |= joined & ~parent.open[w];
+            each_bit(joined, w, [&](int c) { node.level.push_back(columns.classes[c]); });
+            each_bit(unsettled & plus & ~minus, w, [&](int c) {
+                node.raised.push_back(columns.classes[c]);
+                node.states += classes[columns.classes[c]].states;
+            });
         }
+        if (kept_off || node.states > blocks.pairs) {
+            node.level.clear();
+            return false;
+        }
+        toggle_level(node);
+        node.needy = 0;
+        for (int e : node.raised) node.needs[node.needy++] = {e, classes[e].states};
+        std::copy_n(parent.needs, parent.needy, node.needs + node.needy);
+        node.needy += parent.needy;
         node.matching = parent.matching;
-        int width = 0, opened = 0;
-        for (int k = 0; k < mixed; ++k) {
-            Column column = parent.columns[node.places[k]];
-            column.load = 0;
-            for (int w = 0; w < words; ++w)
-                column.load += __builtin_popcountll(node.bits[w] | over[column.e * words + w]);
-            const bool kept = column.load <= blocks.pairs;
-            node.columns[width] = column, node.places[width] = node.places[k];
-            open[opened] = column.e, open_columns[opened] = width;
-            opened += kept & column.open, width += kept;
-        }
-        node.width = width, node.children = opens = opened;
         return true;
     }
 
     // Return the pairs that lead from class e to the level or to an open class.
-    const Set& possible(int e) {
-        if (known[e] != visited) {
-            Set all = down[e];
-            const std::uint16_t* from = &roots[std::size_t(e) * count];
-            for (int k = 0; k < opens; ++k) all |= spans[from[open[k]]];
-            known[e] = visited, perhaps[e] = all;
-        }
-        return perhaps[e];
+    template <int OPEN>
+    NATIVE_INLINE Set possible(const Node& node, int e) {
+        const Word* below = node.columns->below(e);
+        const std::uint16_t* roots = node.columns->roots(e);
+        Set all = down[e];
+        for (int w = 0; w < (OPEN ? OPEN : node.columns->open_words); ++w)
+            each_bit(below[w] & node.open[w], w, [&](int c) { all |= spans[roots[c]]; });
+        return all;
     }
 
-    // List in `trial` the open columns that would bring the reached classes a new pair, and return
+    // Put into `trial` the open columns that would bring the reached classes a new pair, and return
     // their number. Stop at `enough`.
-    int helpers(int enough) {
+    template <int OPEN>
+    NATIVE_INLINE int helpers(const Node& node, int enough) {
         int size = 0;
-        if (paths.count == 1 && !paths.seen) {
-            const std::uint16_t* from = &roots[std::size_t(paths.reached[0].owner) * count];
-            for (int k = 0; k < opens; ++k)
-                trial[size] = open_columns[k], size += from[open[k]] > 0;
-            return size;
-        }
-        for (int k = 0; k < opens && size < enough; ++k) {
-            Set all;
-            for (int i = 0; i < paths.count; ++i)
-                all |= spans[roots[std::size_t(paths.reached[i].owner) * count + open[k]]];
-            trial[size] = open_columns[k], size += bool(all.without(paths.seen));
+        for (int w = 0; w < (OPEN ? OPEN : node.columns->open_words); ++w) {
+            Word helping = 0;
+            for (int i = 0; i < paths.count; ++i) {
+                const int e = paths.reached[i].owner;
+                const std::uint16_t* roots = node.columns->roots(e);
+                each_bit(node.columns->below(e)[w] & node.open[w] & ~helping, w, [&](int c) {
+                    helping |= Word(!paths.seen.has(roots[c])) << (c & 63);
+                });
+                if (size + __builtin_popcountll(helping) >= enough) return enough;
+            }
+            trial[w] = helping;
+            size += __builtin_popcountll(helping);
         }
         return size;
     }
 
-    // List few classes of which one must join the level. Return false if all would not do.
-    bool choose(Node& node) {
-        ++visited;
-        std::copy_n(open_columns.begin(), opens, node.options.begin());
-        int needy = 0;
+    // Put into `best` few columns of which one must join the level. Return false if all would not
+    // do. OPEN is the number of words of the open columns, or 0 if it is only known at run time.
+    //
+    // The cheap tests come first. Once a single child is left, the dearer ones cost more than that
+    // child does, and it makes them anyway. At a single ray nothing is open, so none is skipped.
+    template <int OPEN>
+    NATIVE_INLINE bool choose(Node& node) {
+        const int words = OPEN ? OPEN : node.columns->open_words;
+        int fewest = count + 1, needy = 0;
+        std::copy_n(node.open.begin(), words, best.begin());
+        for (int k = 0; k < node.needy; ++k) {
+            const int e = node.needs[k].e;
+            if (down[e]) continue;
+            int size = 0;
+            for (int w = 0; w < words; ++w)
+                size += __builtin_popcountll(trial[w] = node.columns->below(e)[w] & node.open[w]);
+            if (!size) return false;
+            if (size < fewest) fewest = size, best.swap(trial);
+        }
+        const auto usable = [&](int e) { return down[e]; };
         for (int k = 0; k < node.needy; ++k) {
             auto [e, left] = node.needs[k];
-            while (left && paths.augment(node.matching, e, [&](int c) { return down[c]; })) --left;
-            if (!left) continue;
+            if (fewest > 1 && down[e]) {
+                while (left && paths.augment(node.matching, e, usable)) --left;
+                if (!left) continue;
+                const int size = helpers<OPEN>(node, fewest);
+                if (!size) return false;
+                if (size < fewest) fewest = size, best.swap(trial);
+            }
             node.needs[needy++] = {e, left};
-            const int size = helpers(node.children);
-            if (!size) return false;
-            if (size < node.children) node.children = size, node.options.swap(trial);
         }
         node.needy = needy;
+        return fewest == 1 || all_open_would_do<OPEN>(node);
+    }
+
+    // Return whether each state above the level would get a pair, if all open classes joined it.
+    template <int OPEN>
+    NATIVE_INLINE bool all_open_would_do(const Node& node) {
+        ++visited;
         Matching<WORDS> wider = node.matching;
-        for (int k = 0; k < needy; ++k)
+        const auto usable = [&](int e) {
+            if (known[e] != visited) known[e] = visited, perhaps[e] = possible<OPEN>(node, e);
+            return perhaps[e];
+        };
+        for (int k = 0; k < node.needy; ++k)
             for (auto [e, left] = node.needs[k]; left; --left)
-                if (!paths.augment(wider, e, [&](int c) { return possible(c); })) return false;
+                if (!paths.augment(wider, e, usable)) return false;
         return true;
+    }
+
+    // The children with the least room go first, so that the large ones have the most kept off.
+    NATIVE_INLINE void list_options(const Node& parent, Node& node) {
+        node.bits = parent.bits;
+        for (int e : node.raised) mark(e, node.bits.data());
+        node.options.clear();
+        for (int w = 0; w < node.columns->open_words; ++w)
+            each_bit(best[w], w, [&](int c) {
+                const int e = node.columns->classes[c], states = load(node, e);
+                if (states <= blocks.pairs) node.options.push_back({states, e});
+                else keep_off(node, c);
+            });
+        std::sort(node.options.begin(), node.options.end(), [](Option a, Option b) {
+            return std::pair(a.load, a.e) > std::pair(b.load, b.e);
+        });
+    }
+
+    // New columns cost as much as a few nodes, so they need many children that they make cheaper.
+    NATIVE_INLINE bool worth_narrowing(const Node& node) const {
+        const int columns = node.columns->classes.size();
+        if (node.options.size() < 6 || columns <= RUN) return false;
+        int unsettled = 0;
+        for (int w = 0; w < node.columns->words; ++w)
+            unsettled += __builtin_popcountll(node.mixed[w]);
+        return 3 * unsettled < 2 * columns;
+    }
+
+    // Give the node columns of its own, for the classes that still matter.
+    NATIVE_INLINE void narrow(Node& node) {
+        const Columns& wide = *node.columns;
+        kept.clear();
+        const auto keep = [&](int c) {
+            if (load(node, wide.classes[c]) <= blocks.pairs) kept.push_back(c);
+        };
+        for (int w = 0; w < wide.open_words; ++w) each_bit(node.open[w], w, keep);
+        const int opens = kept.size();
+        for (int w = 0; w < wide.words; ++w) each_bit(node.mixed[w] & ~node.open[w], w, keep);
+        node.section.keep(kept);
+        node.own.classes.clear();
+        for (int c : kept) node.own.classes.push_back(wide.classes[c]);
+        use_own_columns(node, opens);
+    }
+
+    NATIVE_INLINE void use_own_columns(Node& node, int opens) {
+        node.own.tabulate(blocks, opens);
+        node.columns = &node.own;
+        set_first(node.mixed, node.own.classes.size());
+        set_first(node.open, opens);
     }
 };
 

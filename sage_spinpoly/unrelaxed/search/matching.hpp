@@ -5,12 +5,15 @@
 
 namespace unrelaxed {
 
+NATIVE_INLINE_BEGIN
+
 // A set of pairs, as bits.
 template <int WORDS>
 struct Pairs {
     Word words[WORDS] = {};
 
     void flip(int pair) { words[pair >> 6] ^= Word{1} << (pair & 63); }
+    bool has(int pair) const { return words[pair >> 6] >> (pair & 63) & 1; }
     explicit operator bool() const {
         Word any = 0;
         for (Word word : words) any |= word;
@@ -37,7 +40,7 @@ struct Pairs {
 template <int WORDS>
 struct Matching {
     Pairs<WORDS> taken;
-    int owners[64 * WORDS] = {};  // the class that holds each taken pair
+    std::uint16_t owners[64 * WORDS] = {};  // the class that holds each taken pair
 };
 
 // The search for an alternating path. If it fails, the classes that it has reached have more
@@ -52,7 +55,7 @@ class Paths {
     int count = 0;
     Pairs<WORDS> seen;
 
-    explicit Paths(int classes) : reached(classes), met(classes) {}
+    explicit Paths(int classes) : reached(classes + 1), met(classes) {}
 
     // Find a pair for one more state of class e. `usable` gives the pairs that a class can use.
     template <class Usable>
@@ -75,7 +78,8 @@ class Paths {
             for (int w = 0; w < WORDS; ++w)
                 for (Word bits = fresh.words[w]; bits; bits &= bits - 1) {
                     const int pair = 64 * w + __builtin_ctzll(bits), owner = matching.owners[pair];
-                    if (met[owner] != stamp) reached[count++] = {owner, pair, i};
+                    reached[count] = {owner, pair, i};
+                    count += met[owner] != stamp;
                     met[owner] = stamp;
                 }
             seen |= own;
@@ -87,5 +91,7 @@ class Paths {
     std::vector<Int> met;
     Int stamp = 0;
 };
+
+NATIVE_INLINE_END
 
 }  // namespace unrelaxed

@@ -9,12 +9,17 @@ import numpy as np
 from sage_spinpoly.core.representation.excitations import Excitation, configuration, surroundings
 from sage_spinpoly.core.representation.order import top_of_order
 from sage_spinpoly.core.representation.sector import Sector
+from sage_spinpoly.unrelaxed.search.mirror import is_self_dual
 from sage_spinpoly.unrelaxed.search.searcher import Top
 from sage_spinpoly.unrelaxed.system.amplitudes import random_states
 
 
 def upper_configurations(sector: Sector, r: int) -> dict[Excitation, int]:
-    """Return the states of those that can lie above a level, and 0 for those just below them."""
+    """
+    Return the configurations that can lie above a level, each with its number of states.
+
+    Those just below them can still lie on a level. They are listed too, with 0 states.
+    """
     most = comb(sector.d, 2) + r - 1  # each state above a level needs an inversion of its own
     inner = {
         e: around.multiplicity
@@ -36,4 +41,5 @@ def top_of(sector: Sector, stops: tuple[int, ...], seed: int) -> Top:
             matrix[tuple(zip(*row, strict=True))] = np.array(list(row.values()), np.uint64)
     tied = [j > 0 and j not in stops for j in range(r)]
     moves = [[e.count(i) for i in range(1, d)] for e in listed]
-    return Top(d, r, tied, moves, list(listed.values()), amplitudes)
+    self_dual = is_self_dual(sector.highest_weight())
+    return Top(d, r, tied, moves, list(listed.values()), amplitudes, self_dual)

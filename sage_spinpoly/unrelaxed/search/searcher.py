@@ -20,11 +20,13 @@ from functools import cached_property
 from itertools import accumulate, combinations, groupby
 from math import gcd
 from operator import add, mul
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from sage_spinpoly.core.aliases import Array
+from sage_spinpoly.unrelaxed.search.mirror import mirror_row, mirror_task
 from sage_spinpoly.unrelaxed.system.modular import Echelon, pushed
 
 Poll = Callable[[], None] | None
@@ -34,7 +36,7 @@ Point = tuple[int, ...]
 ValidRow = tuple[int, ...]
 
 try:
-    kernel: Any = importlib.import_module("sage_spinpoly.unrelaxed.search._search")
+    kernel: ModuleType | None = importlib.import_module("sage_spinpoly.unrelaxed.search._search")
 except ImportError:
     kernel = None
 
@@ -53,6 +55,8 @@ class Top:
     multiplicities: list[int]
     #: For each copy, state, p and q, the amplitude that ``RandomStates.rows`` gives.
     amplitudes: Array
+    #: Whether the exchange of particles and holes maps the sector to itself. See ``mirror.py``.
+    self_dual: bool = False
 
 
 def _classes(top: Top, gaps: list[int]) -> tuple[Counter[Point], dict[Point, int]]:
@@ -87,17 +91,29 @@ def _sliced(rays: list[Point], form: Point) -> list[Point]:
     return result
 
 
-def candidates(top: Top, gaps: list[int], poll: Poll = None) -> Iterator[Point]:
-    """Yield the values of ``gaps`` and the height of the top, for all candidates that can pass."""
+def candidates(
+    top: Top, gaps: list[int], poll: Poll = None, mirrored: bool = False
+) -> Iterator[Point]:
+    """
+    Yield the values of ``gaps`` and the height of the top, for all candidates that can pass.
+
+    If the task is ``mirrored``, so its own mirror image, one of each pair of images is enough.
+    """
     states, roots = _classes(top, gaps)
+    size, orbital_gaps = len(gaps) + 1, sum(gap < top.d - 1 for gap in gaps)
     steps = {
         e: {f: pairs for root, pairs in roots.items() if (f := tuple(map(add, e, root))) in states}
         for e in states
     }
 
     def visit(
-        rays: list[Point], unsettled: list[Point], above: list[Point], on: set[Point], off: set
+        rays: list[Point],
+        unsettled: list[Point],
+        above: list[Point],
+        on: set[Point],
+        off: set[Point],
     ) -> Iterator[Point]:
+        """Search the cone of ``rays``, in which no class of ``off`` may come onto the level."""
         if poll:
             poll()
         above, on, off, free = list(above), set(on), set(off), []
@@ -118,11 +134,14 @@ def candidates(top: Top, gaps: list[int], poll: Poll = None) -> Iterator[Point]:
         elif len(rays) == 1:
             yield rays[0]
         for e in sorted(options, reverse=True):
+            if e in off:  # its image has had its turn
+                continue
             yield from visit(_sliced(rays, e), free, above, on, off)
             off.add(e)
+            if mirrored and rays is orthant:
+                off.add(e[:orbital_gaps][::-1] + e[orbital_gaps:])
 
-    size = len(gaps) + 1
-    if size == 2:
+    if size == 2:  # the top is on the level
         yield 1, 0
     orthant = [tuple(int(i == k) for k in range(size)) for i in range(size)]
     yield from visit(orthant, list(states), [], set(), set())
@@ -180,9 +199,20 @@ class Part(NamedTuple):
     parts: int = 1
 
 
+class _NativeSearch(Protocol):
+    """The class ``Search`` of ``_search.pyx``."""
+
+    def rows(
+        self, task: int, poll: Poll, bound: int, part: int, parts: int, portable: bool, mirrored: bool
+    ) -> bytes | None: ...
+
+
 class Searcher:
     """
     Does the tasks of one search, with the ``backend`` ``"native"`` or ``"python"``.
+
+    In a self-dual sector, the rows of a task come with their mirror images. So the task that is
+    its mirror image need not be done.
 
     The kernel gives up on entries of ``bound`` or more. Tests lower it to reach that path, and set
     ``portable`` to reach that of processors without AVX2.
@@ -198,32 +228,42 @@ class Searcher:
         return Searcher, (self.top, self.backend)
 
     @cached_property
-    def _native(self) -> Any:
-        return kernel.Search(self.top)
+    def _native(self) -> _NativeSearch | None:
+        return None if kernel is None else kernel.Search(self.top)
 
     def attempt(self, task: int | Part, poll: Poll = None) -> list[ValidRow] | None:
         """Like :meth:`explore`, but return ``None`` if the kernel overflows or is missing."""
         if self.backend != "native":
-            return self._exactly(task, poll)
-        if kernel is None:
+            return self._in_python(task, poll)
+        if self._native is None:
             return None
-        whole, *share = task if isinstance(task, Part) else Part(task)
-        if (data := self._native.rows(whole, poll, self.bound, *share, self.portable)) is None:
+        whole, part, parts = task if isinstance(task, Part) else Part(task)
+        mirrored = self._is_mirrored(whole)
+        data = self._native.rows(whole, poll, self.bound, part, parts, self.portable, mirrored)
+        if data is None:
             return None
         rows = np.frombuffer(data, np.int64).reshape(-1, self.top.d + self.top.r)
-        return list(map(tuple, rows.tolist()))
+        return self._with_images(list(map(tuple, rows.tolist())))
 
     def explore(self, task: int | Part) -> list[ValidRow]:
         """Return the valid rows of ``task``. For a part, Python gives those of the whole task."""
         rows = self.attempt(task)
-        return self._exactly(task) if rows is None else rows
+        return self._in_python(task) if rows is None else rows
 
-    def _exactly(self, task: int | Part, poll: Poll = None) -> list[ValidRow]:
+    def _is_mirrored(self, task: int) -> bool:
+        return self.top.self_dual and mirror_task(task, self.top.d) == task
+
+    def _with_images(self, rows: list[ValidRow]) -> list[ValidRow]:
+        if not self.top.self_dual:
+            return rows
+        return list({*rows, *(mirror_row(row, self.top.d) for row in rows)})
+
+    def _in_python(self, task: int | Part, poll: Poll = None) -> list[ValidRow]:
         whole = task.task if isinstance(task, Part) else task
         every = range(self.top.d + self.top.r - 2)
         gaps = [gap for gap in every if whole >> gap & 1]
         rows: list[ValidRow] = []
-        for *values, t in candidates(self.top, gaps, poll):
+        for *values, t in candidates(self.top, gaps, poll, self._is_mirrored(whole)):
             known = dict(zip(gaps, values, strict=True))
             rows += arrangements(self.top, [known.get(gap, 0) for gap in every], t, poll)
-        return rows
+        return self._with_images(rows)

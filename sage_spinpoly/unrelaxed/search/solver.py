@@ -92,8 +92,8 @@ def _searched(space: Space, backend: str, how: RunOptions, seed: int) -> Minimal
     if how.checkpoint is not None:
         store = Checkpoint(how.checkpoint, problem, [top.moves, top.multiplicities, top.tied])
         if state := store.load():
-            found = Found(set(state["done"]), set(map(tuple, state["rows"])))
-    tasks = numbered_tasks(d, r)
+            found = Found.resumed(state, top)
+    tasks = numbered_tasks(d, r, top.self_dual)
     if native and (how.jobs > 1 or how.scheduler is not None):
         tasks |= found.split(tasks, d + r - 2, seconds)
     worker = searcher.Searcher(top, "native" if native else "python")
