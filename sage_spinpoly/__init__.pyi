@@ -1,5 +1,7 @@
 # The public names. Editors and mypy read this file, and so does __init__.py.
 
+from sage_spinpoly.any_polytope import AnyPolytope
+from sage_spinpoly.any_sector import AnySector
 from sage_spinpoly.audit_and_prove import audit, prove
 from sage_spinpoly.checking.check_table import CheckTable
 from sage_spinpoly.checking.file_checks import check_file, check_files
@@ -17,6 +19,8 @@ from sage_spinpoly.core.errors import (
 )
 from sage_spinpoly.core.limits import no_limits
 from sage_spinpoly.core.measurement import Occupations
+from sage_spinpoly.core.polytope.linear_constraint import DenseConstraint, LinearConstraint
+from sage_spinpoly.core.representation.irreps import Group, OrbitalSymmetry
 from sage_spinpoly.families.conjectures.bound import Bound, best_bound
 from sage_spinpoly.families.conjectures.completeness import (
     Completeness,
@@ -25,6 +29,7 @@ from sage_spinpoly.families.conjectures.completeness import (
     verify_range,
 )
 from sage_spinpoly.families.conjectures.coverage import Coverage, explain
+from sage_spinpoly.families.conjectures.unrelaxed.verdict import UnrelaxedVerdict
 from sage_spinpoly.families.conjectures.verdict import Counterexample, Verdict
 from sage_spinpoly.families.conjectures.verify import verify
 from sage_spinpoly.families.family import ConstraintFamily, FamilyCounts, constraint_family
@@ -35,7 +40,9 @@ from sage_spinpoly.families.symbolic import FamilyConstraint, FamilyVertex
 from sage_spinpoly.relaxed.facets.audit import Audit
 from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
 from sage_spinpoly.relaxed.membership.check import possible_spins
+from sage_spinpoly.relaxed.membership.check_report import CheckReport
 from sage_spinpoly.relaxed.membership.inclusion import Inclusion
+from sage_spinpoly.relaxed.membership.optimise import NearestVertex, Optimum
 from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.relaxed.polytope.constraint import Constraint
 from sage_spinpoly.relaxed.polytope.estimate import Estimate
@@ -47,21 +54,28 @@ from sage_spinpoly.sectors import (
     BosonSector,
     FermionSector,
     SpinSector,
+    SumSector,
     SymmetricSector,
     YoungSector,
 )
 from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
 from sage_spinpoly.unrelaxed.pinning.selection import SelectionRule, selection_rule
+from sage_spinpoly.unrelaxed.proof.audit import UnrelaxedAudit
 from sage_spinpoly.unrelaxed.proof.theorem import UnrelaxedProof
+from sage_spinpoly.unrelaxed.proof.witnesses import ExactWitness
+from sage_spinpoly.unrelaxed.search.estimate import UnrelaxedEstimate
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 
 __version__: str
 __all__ = [
+    "AnyPolytope",
+    "AnySector",
     "Audit",
     "BosonSector",
     "Bound",
+    "CheckReport",
     "CheckTable",
     "Completeness",
     "ComputationError",
@@ -72,19 +86,26 @@ __all__ = [
     "Counterexample",
     "Counts",
     "Coverage",
+    "DenseConstraint",
     "Estimate",
+    "ExactWitness",
     "FamilyConstraint",
     "FamilyCounts",
     "FamilyVertex",
     "FermionSector",
+    "Group",
     "Hierarchy",
     "Inclusion",
     "InputError",
     "LimitError",
+    "LinearConstraint",
     "Membership",
     "MissingDependencyError",
+    "NearestVertex",
     "Notice",
     "Occupations",
+    "Optimum",
+    "OrbitalSymmetry",
     "PaperReport",
     "PossibleIrreps",
     "PossibleWeights",
@@ -97,12 +118,16 @@ __all__ = [
     "SpinpolyError",
     "Stability",
     "StorageError",
+    "SumSector",
     "SymmetricSector",
+    "UnrelaxedAudit",
     "UnrelaxedConstraint",
+    "UnrelaxedEstimate",
     "UnrelaxedMembership",
     "UnrelaxedPolytope",
     "UnrelaxedProof",
     "UnrelaxedSystem",
+    "UnrelaxedVerdict",
     "Verdict",
     "WeightBound",
     "YoungSector",
