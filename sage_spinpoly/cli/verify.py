@@ -5,16 +5,25 @@ from __future__ import annotations
 import argparse
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage_spinpoly.cli import common
 from sage_spinpoly.cli.families import where
 from sage_spinpoly.core.errors import InputError
 
+if TYPE_CHECKING:
+    from sage_spinpoly.core.result import Result
+
 
 def _add_scope_options(parser: argparse.ArgumentParser) -> None:
     common.add_sector_options(parser, required=False)
-    common.add_weight_options(parser)
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument(
+        "-r", metavar="r", help="number of states, whose weights stay symbols; default: every r"
+    )
+    group.add_argument(
+        "-w", metavar="w", help="the weights of the states, such as 1/2,1/3,1/6; 1 is a pure state"
+    )
     common.add_symmetry_options(parser)
     # So that "-l[d]" is text, and no unknown option.
     parser._negative_number_matcher = re.compile(r"^-(\.?\d|[l(]|sum)")
@@ -28,8 +37,11 @@ def register(subparsers: Any) -> None:
         _verify,
         "prove or refute an inequality, or test a list of them\n"
         "l[i] is the i-th largest occupation, w[j] the j-th largest weight, K is N/2 - S and "
-        "J is N/2 + S. Without -d, the verdict covers all N and d that are large enough.",
+        "J is N/2 + S. Without -r and -w, the verdict covers every r, and without -d every N and "
+        "d too. With -r or -w and without -d, it covers the N and d that are large enough.",
         [
+            '-S 0 "sum(1..K) <= N - 1 + w1"',
+            '-S 0 "sum(1..K-3) + sum(1..K+3) <= 2*N - 6 - sum(w[j], j, 176, r)"',
             '-r 50 "2*sum(1..K) + sum(K+1..J) <= 2*(N-S) - 1 + w1"',
             '-r 3..30 --bosons "l[1] + sum(1..r-1) <= 2*N - 1 + w1 - w[r]"',
             '-N 6 -S 0 -d 6 -w 0.6,0.4 "l[3] - l[4] <= 1"',
@@ -58,7 +70,7 @@ def register(subparsers: Any) -> None:
     question.add_argument(
         "--require",
         choices=("valid", "tight", "facet", "complete"),
-        help="what must hold; default: complete for a list without a range, and else valid",
+        help="what must hold; default: complete for a list at one r, and else valid",
     )
     question.add_argument(
         "--explain",
@@ -72,14 +84,20 @@ def register(subparsers: Any) -> None:
         "bound",
         _bound,
         "find the best right side for an inequality\n"
-        "Give the left side. Without -d, the answer covers all N and d that are large enough.",
-        ['-r 5 -S 0 "2*sum(1..K) + l[K+1]"', '-N 6 -S 0 -d 6 -w 0.6,0.4 "l[3] - l[4]"'],
+        "Give the left side. Without -r and -w, one formula is the best for every r. Without -d, "
+        "it is the best for all N and d that are large enough.",
+        [
+            '-S 0 "sum(1..K-3) + sum(1..K+3)"',
+            '-r 5 -S 0 "2*sum(1..K) + l[K+1]"',
+            '-N 6 -S 0 -d 6 -w 0.6,0.4 "l[3] - l[4]"',
+        ],
     )
     parser.add_argument("left", metavar="LEFT_SIDE", help="written as for `spinpoly verify`")
     _add_scope_options(parser)
 
 
-def _verify(arguments: argparse.Namespace) -> int:
+def _answer(arguments: argparse.Namespace) -> Result:
+    """Return the result of the function that the options ask for."""
     from sage_spinpoly.families.conjectures.completeness import verify_all, verify_range
     from sage_spinpoly.families.conjectures.coverage import explain
     from sage_spinpoly.families.conjectures.instances import listed
@@ -87,23 +105,31 @@ def _verify(arguments: argparse.Namespace) -> int:
 
     if bool(arguments.inequalities) == bool(arguments.file):
         raise InputError("Give either inequalities or --file.")
-    given = Path(arguments.file) if arguments.file else "\n".join(arguments.inequalities)
-    r, scope = arguments.r, _with_range_of_d(arguments)
-    lines = given if arguments.file else arguments.inequalities
-    question = {**scope, "w": arguments.w, "relaxed": not arguments.unrelaxed}
-    found: Any
+    lines = Path(arguments.file) if arguments.file else arguments.inequalities
+    r, w, relaxed = arguments.r, arguments.w, not arguments.unrelaxed
+    scope = _with_range_of_d(arguments)
     if arguments.explain:
-        if r is None or arguments.unrelaxed:
+        if r is None or not relaxed:
             raise InputError(
                 "--explain counts the relaxed constraints for all weights at once. Use -r, and "
                 "neither -w nor --unrelaxed."
             )
-        found = explain(lines, r, missed=arguments.missed, **scope)
+        return explain(lines, r, missed=arguments.missed, **scope)
+    if r is None and w is None:
+        if "d" in scope or arguments.require not in (None, "valid"):
+            what = "A range of d" if "d" in scope else f"--require {arguments.require}"
+            raise InputError(f"{what} needs -r or -w. For several r, give a range: -r 2..10.")
     elif arguments.require or ".." in (r or "") or "d" in scope:
-        found = verify_range(lines, r, require=arguments.require or "valid", **question)
-    else:
-        several = arguments.file or len(listed(arguments.inequalities)) > 1
-        found = (verify_all if several else verify)(given, r, **question)
+        require = arguments.require or "valid"
+        return verify_range(lines, r, require=require, w=w, relaxed=relaxed, **scope)
+    given = lines if arguments.file else "\n".join(arguments.inequalities)
+    is_list = arguments.file or len(listed(arguments.inequalities)) > 1
+    found: Result = (verify_all if is_list else verify)(given, r, w=w, relaxed=relaxed, **scope)
+    return found
+
+
+def _verify(arguments: argparse.Namespace) -> int:
+    found = _answer(arguments)
     common.emit(arguments, found)
     if getattr(found, "undecided", False):
         return 2

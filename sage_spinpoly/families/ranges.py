@@ -104,6 +104,13 @@ class FamilyRange:
         return _described(self)[2]
 
     @property
+    def smallest(self) -> list[int]:
+        """The least value of each size in any sector of this kind, also outside the range."""
+        if self.fixed:
+            return [max(row_count(self.fixed), 1)]
+        return [1 if size.name == "d" else 0 for size in self.sizes]
+
+    @property
     def anchors(self) -> dict[str, Value]:
         """What the moves of the r best states keep their distance from, by name."""
         if self.fixed or self.particles == "bosons":

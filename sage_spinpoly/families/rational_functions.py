@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from itertools import product
+from itertools import pairwise, product
 from math import prod
 from typing import Any, TypeAlias
 
@@ -114,6 +114,27 @@ def substituted(x: Value, values: Mapping[str, Value]) -> Value:
     )
     for pole in x.poles:
         total /= substituted(pole, values)
+    return total
+
+
+def by_powers(x: Value, name: str) -> list[Value]:
+    """Return the coefficients of 1, name, name^2, ... The denominator must not hold ``name``."""
+    if not isinstance(x, Varying):
+        return [x]
+    found: list[Terms] = [{} for _ in range(1 + max(m.count(name) for m in x.terms))]
+    for m, c in x.terms.items():
+        found[m.count(name)][tuple(v for v in m if v != name)] = c
+    return [_reduced(terms, x.poles) for terms in found]
+
+
+def running_total(x: Value, name: str) -> Value:
+    """Return x(1) + x(2) + ... + x(name), for a polynomial in ``name``, by Newton's differences."""
+    differences = [substituted(x, {name: QQ(j + 1)}) for j in range(len(by_powers(x, name)))]
+    total, binomial = QQ(0), QQ(1)
+    for k in range(len(differences)):
+        binomial = binomial * (variable(name) - k) / (k + 1)
+        total += differences[0] * binomial
+        differences = [b - a for a, b in pairwise(differences)]
     return total
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypedDict
 
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
@@ -18,6 +19,16 @@ from sage_spinpoly.core.representation.sector_keywords import make_sector
 from sage_spinpoly.families.orbital_names import numbers_of
 from sage_spinpoly.families.ranges import FamilyRange
 from sage_spinpoly.families.rational_functions import Value
+
+
+class SectorKeywords(TypedDict, total=False):
+    """The keywords that name a sector or a family, beside S."""
+
+    sector: Sector | None
+    particles: str | None
+    N: Number | None
+    d: Number | None
+    shape: Numbers | None
 
 
 def is_range(value: object) -> bool:
@@ -39,6 +50,10 @@ class Scope:
     fixed: Sector | None = None
     #: Whether states may be more evenly mixed than the weights say.
     relaxed: bool = True
+    #: Whether the sectors outside the range of the family belong to the question too.
+    every_sector: bool = False
+    #: Whether each r from ``r`` on is meant, which is then 1.
+    every_r: bool = False
 
     @classmethod
     def checked(
@@ -54,6 +69,8 @@ class Scope:
         relaxed: bool = True,
     ) -> Scope:
         """Return the scope for a user's arguments."""
+        if r is None and w is None and not relaxed:
+            raise InputError("The unrelaxed problem is not decided for every r. Give r or w.")
         if (r is None) == (w is None):
             raise InputError("Give either r, for all weights at once, or the weights w.")
         weights = None if w is None else ensemble_weights(w)
@@ -87,6 +104,18 @@ class Scope:
             refuse_symmetry(sector, "The unrelaxed problem")
         return cls(checked_rank(sector, r), weights, own, sector, sector.particles, None, relaxed)
 
+    def with_every_sector(self) -> Scope:
+        """Return the same question, for the sectors outside the range too."""
+        return replace(self, every_sector=True)
+
+    def with_every_r(self) -> Scope:
+        """Return the same question, for every r and in every sector."""
+        return replace(self, r=1, weights=None, every_sector=True, every_r=True)
+
+    def at(self, r: int) -> Scope:
+        """Return a question about every r, narrowed to one."""
+        return replace(self, r=r, every_r=False)
+
     def one_sector(self) -> Sector:
         """Return the sector of a scope that is known to have one."""
         if self.sector is None:
@@ -95,8 +124,15 @@ class Scope:
 
     @property
     def family(self) -> FamilyRange:
-        """The range of sectors, if this is about a family."""
-        return FamilyRange(self.r, self.S, self.particles, self.fixed)
+        """The family. One sector belongs to that of its diagram, in which only d varies."""
+        return FamilyRange(self.r, self.S, self.particles, self.sector or self.fixed)
+
+    @property
+    def least_sizes(self) -> list[int]:
+        """The least value of each size of the family that the question is about."""
+        if self.every_sector:
+            return self.family.smallest
+        return [size.least for size in self.family.sizes]
 
     @property
     def names(self) -> dict[str, Value]:
@@ -117,7 +153,16 @@ class Scope:
     def _preposition(self) -> str:
         return "with" if self.fixed or self.particles == "electrons" else "of"
 
+    def _all_sectors(self) -> str:
+        if self.sector:
+            return label(self.sector)
+        if self.family.is_generic:
+            return "all sectors of electrons with any spin"
+        return f"all sectors {self._preposition()} {self.family.kind()}"
+
     def __str__(self) -> str:
+        if self.every_r:
+            return f"{self._all_sectors()}, every r and all w"
         sectors = (
             label(self.sector)
             if self.sector
@@ -129,5 +174,8 @@ class Scope:
     def to_dict(self) -> Document:
         """Return the JSON keys that name the scope."""
         keys = {**self.sector.to_dict(), "r": self.r} if self.sector else self.family.to_dict()
+        if self.every_r:
+            keys.pop("range", None)
+            keys["r"] = None
         keys = keys if self.relaxed else {**keys, "relaxed": False}
         return {**keys, "w": [str(w) for w in self.weights]} if self.weights else keys

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 from math import comb, prod
 from typing import NoReturn
 
@@ -17,10 +18,26 @@ MAX_LENGTH = 20_000
 MAX_DEPTH = 50
 #: The highest degree in N, S and d of a coefficient. This one cannot be lifted.
 MAX_DEGREE = 12
-_MAX_DIGITS = 1000
+#: The most digits of a number in an inequality. This one cannot be lifted.
+MAX_DIGITS = 1000
 
-#: Coefficients by name: "" for the constant, "w1", ..., and ``(p,)`` for ``sum(1..p)``.
-Form = dict[str | tuple[Value], Value]
+
+@dataclass(frozen=True)
+class WeightSum:
+    """
+    The weights w[first] to w[last], while r is not fixed. There are none if ``last < first``.
+
+    Each end is a number, or r plus a number. The coefficient may hold j, the index of the weight.
+    """
+
+    first: Value
+    last: Value
+
+
+#: What has a coefficient: "" is the constant, "w1" a weight, and ``(p,)`` is ``sum(1..p)``.
+Name = str | tuple[Value] | WeightSum
+#: A linear expression, by its coefficients.
+Form = dict[Name, Value]
 
 #: The functions of numbers, each with how many it takes.
 FUNCTIONS = {"min": 2, "max": 2, "floor": 1, "binomial": 2}
@@ -30,12 +47,14 @@ _TOKEN = re.compile(rf"\.\.|{_NUMBER.pattern}|[A-Za-z_]\w*|<=|>=|==|\*\*|\S", re
 _LOOKALIKES = {0x2264: "<=", 0x2265: ">=", 0x2212: "-", 0x2013: "-", 0x3BB: "l", 0xB7: "*"}
 
 
-def pointing(text: str, column: int, problem: str) -> InputError:
+def pointing(
+    text: str, column: int, problem: str, kind: type[InputError] = InputError
+) -> InputError:
     """Return an error that shows the text, with a mark under the place."""
     start = max(0, column - 50)
     shown = ("..." if start else "") + text[start : column + 40]
     mark = " " * (column - start + (3 if start else 0))
-    return InputError(f"At column {column + 1}: {problem}\n  {shown}\n  {mark}^")
+    return kind(f"At column {column + 1}: {problem}\n  {shown}\n  {mark}^")
 
 
 def scaled(form: Form, factor: Value) -> Form:
@@ -153,7 +172,7 @@ class Arithmetic:
             base = self._number(form, column, "a power")
             power = self._number(self._factor(), column, "an exponent", known=True)
             size = 300 * degree(base) if isinstance(base, Varying) else base.height().nbits()
-            if power.denominator() != 1 or abs(power) * size > 4 * _MAX_DIGITS or base == 0 > power:
+            if power.denominator() != 1 or abs(power) * size > 4 * MAX_DIGITS or base == 0 > power:
                 self.fail("this power is too large, or no rational number.", column)
             base = base if power >= 0 else self._inverse(base)
             form = constant(prod([base] * abs(int(power)), start=QQ(1)))
@@ -184,14 +203,14 @@ class Arithmetic:
         values = [self._number(self._closed(end), column, f"{name}()", known=True) for end in ends]
         if name != "binomial":
             return QQ(values[0].floor()) if name == "floor" else sorted(values)[name == "max"]
-        if any(x.denominator() != 1 or not 0 <= x <= _MAX_DIGITS for x in values):
-            self.fail(f"binomial() takes whole numbers from 0 to {_MAX_DIGITS}.", column)
+        if any(x.denominator() != 1 or not 0 <= x <= MAX_DIGITS for x in values):
+            self.fail(f"binomial() takes whole numbers from 0 to {MAX_DIGITS}.", column)
         return QQ(comb(*map(int, values)))
 
     def _literal(self, token: str, column: int) -> Rational:
-        if len(token) <= _MAX_DIGITS:
+        if len(token) <= MAX_DIGITS:
             try:
                 return QQ(int(token)) if token.isdigit() else rational(token, "The number")
             except InputError:
                 pass
-        self.fail(f"the number has more than {_MAX_DIGITS} digits.", column)
+        self.fail(f"the number has more than {MAX_DIGITS} digits.", column)

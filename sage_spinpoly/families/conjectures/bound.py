@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-import contextlib
-from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from itertools import groupby
 
 from sage_spinpoly.core.aliases import Document, Number, Numbers
-from sage_spinpoly.core.errors import InputError, LimitError
+from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.result import Result
-from sage_spinpoly.families.conjectures.branches import Branch
-from sage_spinpoly.families.conjectures.cases import Signs
-from sage_spinpoly.families.conjectures.formula_text import condition, inequality
-from sage_spinpoly.families.conjectures.in_a_family import Proof
+from sage_spinpoly.families.conjectures import family_bound
+from sage_spinpoly.families.conjectures.at_every_r import EveryR, has_r_on_the_left
+from sage_spinpoly.families.conjectures.every_r import for_every_r
+from sage_spinpoly.families.conjectures.final_form import Levels
+from sage_spinpoly.families.conjectures.formula_text import (
+    inequality,
+    inequality_for_every_r,
+)
 from sage_spinpoly.families.conjectures.in_one_irrep import trial_of
 from sage_spinpoly.families.conjectures.in_one_sector import Trial
 from sage_spinpoly.families.conjectures.instances import (
@@ -22,16 +25,16 @@ from sage_spinpoly.families.conjectures.instances import (
     instance_in,
     lines_in,
     parser_for,
+    refuse_missing_orbitals,
 )
+from sage_spinpoly.families.conjectures.judging import judge
 from sage_spinpoly.families.conjectures.statement import Part
-from sage_spinpoly.families.conjectures.verify import judge
+from sage_spinpoly.families.conjectures.verify import scope_for
 from sage_spinpoly.families.rational_functions import (
     Value,
+    holds_variable,
 )
 from sage_spinpoly.families.scope import Scope
-
-# The steps that are spent on each attempt to carry a formula to smaller sectors.
-_PATIENCE = 300
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,11 +45,14 @@ class Bound(Result):
     #: The inequalities, as text that :func:`verify` accepts. Several differ in their conditions.
     pieces: tuple[str, ...]
     #: The sizes from which on they are shown to be tight, or ``None`` if that is everywhere.
+    #: For every r it is the sizes from which on they hold: how large is tight depends on r.
     tight_from: str | None
-    #: Whether it is one inequality, and a facet.
+    #: Whether it is one inequality, and shown to be a facet. For every r: at some r.
     facet: bool
     #: Whether, in one sector, states with exactly the weights w may keep a smaller right side.
     unrelaxed_may_differ: bool = False
+    #: For every r: the least r at which it is a facet, if ``facet`` is true.
+    facet_from: int | None = None
 
     @property
     def inequality(self) -> str:
@@ -58,110 +64,93 @@ class Bound(Result):
         """Whether one formula does not serve all sectors in question."""
         return len(self.pieces) > 1 or self.tight_from is not None
 
-    def _repr_(self) -> str:
-        lines = [*self.pieces, f"# the best bound for {self._scope}"]
+    def _remarks(self) -> Iterator[str]:
+        scope = self._scope
+        yield f"the best bound for {scope}"
         if len(self.pieces) > 1:
-            lines.append("# It is piecewise: each line holds under its own condition.")
-        if self.tight_from:
-            lines.append(
-                f"# It is piecewise: this is shown to be tight for {self.tight_from}. "
+            yield "It is piecewise: each line holds under its own condition."
+        if scope.every_r and not scope.sector:
+            yield "At each r it is tight in all sectors that are large enough."
+        if self.tight_from and scope.every_r:
+            yield "Give N and d for a sector that the conditions leave out."
+        elif self.tight_from:
+            yield (
+                f"It is piecewise: this is shown to be tight for {self.tight_from}. "
                 "Give N and d for a smaller sector."
             )
         if self.unrelaxed_may_differ:
-            states = "Pure states" if self._scope.r == 1 else "States with exactly these weights"
-            lines.append(
-                f"# It is the best for mixtures. {states} may keep a smaller one: test a guess "
+            states = "Pure states" if scope.r == 1 else "States with exactly these weights"
+            yield (
+                f"It is the best for mixtures. {states} may keep a smaller one: test a guess "
                 "with `verify --unrelaxed`."
             )
-        return "\n".join([*lines, "# It is a facet."] if self.facet else lines)
+        if self.facet:
+            yield (
+                f"It is a facet from r = {self.facet_from} on."
+                if scope.every_r
+                else "It is a facet."
+            )
+
+    def _repr_(self) -> str:
+        return "\n".join([*self.pieces, *(f"# {remark}" for remark in self._remarks())])
 
     def to_dict(self) -> Document:
         """Return the content of the JSON document."""
-        names = ("inequality", "piecewise", "tight_from", "facet", "unrelaxed_may_differ")
+        names = ["inequality", "piecewise", "tight_from", "facet", "unrelaxed_may_differ"]
+        if self._scope.every_r:
+            names.append("facet_from")
         keys = {name: getattr(self, name) for name in names}
         return {**self._scope.to_dict(), **keys, "pieces": list(self.pieces)}
 
 
-def _with_conditions(text: str, conditions: list[str]) -> str:
-    return f"{text} if {' and '.join(conditions)}" if conditions else text
-
-
-def _is_shown(text: str, scope: Scope, least: list[int], tight: bool) -> bool:
-    """Return whether ``text`` is soon proved valid, and perhaps tight, from these sizes on."""
-    with contextlib.suppress(LimitError):
-        for part in parser_for(text, scope).statement().parts:
-            proof = Proof(part, scope, _PATIENCE)
-            start = proof.case_from(least)
-            if proof.divides_by_zero(start) or proof.refutation(start):
-                return False
-            if tight and proof.tight_points(start, large=False) is None:
-                return False
-        return True
-    return False
-
-
-def _for_large_sectors(parts: list[Part], scope: Scope) -> Proof:
-    """Return the proof for the one reading of a left side that all large sectors have."""
-    for proof in (Proof(part, scope) for part in parts):
-        if all(map(proof.case_from([n + proof.far for n in proof.least]).holds, proof.part.piece)):
-            return proof
-    raise InputError(
-        "In a family, a bound needs sums that are empty in all large sectors, or in none. "
-        "Give N and d to get it for one sector."
-    )
-
-
-def _in_family(parts: list[Part], scope: Scope) -> tuple[list[str], str | None]:
-    proof = _for_large_sectors(parts, scope)
-    least = [n + proof.far for n in proof.least]
-    large = proof.case_from(least)
-    if False in map(large.holds, proof.conditions):  # this raises the error that names the index
-        proof.trial(large.corner())
-    given = [x for x in proof.conditions if not large.holds(x)]
-    found = list(proof.branches(large, given))
-    if any(branch.doubts() for branch in found):
-        raise InputError(
-            "In a family, a bound needs indices at fixed distances from 1, d and the Fermi levels. "
-            "Give N and d to get it for one sector."
+def _at_one_r(parts: list[Part], scope: Scope) -> Bound:
+    may_differ = False
+    if scope.sector:
+        (part,) = parts
+        trial = trial_of(instance_in(part, scope.sector, scope.r), scope.sector, scope)
+        pieces, tight_from = [inequality(part.text, trial.margins, scope)], None
+        may_differ = isinstance(trial, Trial) and trial.unrelaxed_may_differ()
+    else:
+        pieces, tight_from = family_bound.at_one_r(parts, scope)
+    facet = False
+    if len(pieces) == 1:
+        statement = parser_for(pieces[0], scope).statement()
+        # Only a left side that needs no pooling can be a facet, and that needs no conditions.
+        facet = (
+            not any(part.conditions for part in statement.parts) and judge(statement, scope).facet
         )
-    ways: dict[str, list[list[Value]]] = {}
-    for branch in filter(Branch.is_reached, found):
-        text = inequality(proof.part.text, branch.margins, scope)
-        ways.setdefault(text, []).append(branch.signs.assumed[len(given) :])
+    return Bound(scope, tuple(pieces), tight_from, facet, may_differ)
 
-    def written(assumed: list[Value]) -> list[str]:
-        for x in assumed:
-            if Signs(large, others := [y for y in assumed if y != x]).shown(x) == 1:
-                return written(others)
-        return [condition(x, scope) for x in assumed]
 
-    formulas = []
-    for text, (first, *more) in ways.items():
-        shared = written([x for x in first if all(x in other for other in more)])
-        joined = not more or _is_shown(_with_conditions(text, shared), scope, least, tight=True)
-        formulas += [(text, shared)] if joined else [(text, written(x)) for x in (first, *more)]
-    pieces = [_with_conditions(*formula) for formula in formulas]
+def _all_levels(part: Part, sector: Sector, scope: Scope) -> tuple[Value, Levels]:
+    """Return the first margin of a left side in one sector, and the costs of all its states."""
+    refuse_missing_orbitals(part, sector)
+    if sector.symmetry is None:
+        proof = EveryR(part, scope)
+        room, layout = proof.layout_at(proof.whole)
+        room = proof.whole.at(room)
+        counts = layout.below(1 + sector.N * layout.runs[0].coefficient).counts
+    else:  # the states of one irrep are listed
+        own = scope.at(int(sector.dimension()))
+        margins = trial_of(instance_in(part, sector, own.r), sector, own).margins
+        room = margins[0]
+        counts = [(margin - room, len(list(run))) for margin, run in groupby(margins)]
+    return room, Levels(counts, counts[-1][0])
 
-    def is_best(sizes: list[int]) -> bool:
-        return all(_is_shown(piece, scope, sizes, tight=True) for piece in pieces)
 
-    def is_enough(k: int, size: int) -> bool:
-        return is_best([*least[:k], size, *least[k + 1 :]])
-
-    if is_best(proof.least):
-        return pieces, None
-    for k, low in enumerate(proof.least):
-        least[k] = low + bisect_left(range(low, least[k]), True, key=partial(is_enough, k))
-    floors = [
-        f"{s.name} >= {n}" for s, n in zip(scope.family.sizes, least, strict=True) if n > s.least
-    ]
-    pieces = [
-        piece
-        if _is_shown(piece, scope, proof.least, tight=False)
-        else _with_conditions(text, own + floors)
-        for piece, (text, own) in zip(pieces, formulas, strict=True)
-    ]
-    return pieces, ", ".join(floors) or None
+def _at_every_r(parts: list[Part], scope: Scope) -> Bound:
+    for part in parts:
+        if part.weights or has_r_on_the_left(part) or holds_variable(part.form.get("", 0), "r"):
+            raise InputError("This left side holds r or weights, so its bound needs r or w.")
+    if scope.sector:
+        (part,) = parts
+        room, levels = _all_levels(part, scope.sector, scope)
+        rises = family_bound.written_rises(levels)
+        pieces, floors = [inequality_for_every_r(part.text, room, rises, scope)], None
+    else:
+        pieces, floors = family_bound.at_every_r(parts, scope)
+    first = for_every_r(pieces[0], scope).facet_from if len(pieces) == 1 else None
+    return Bound(scope, tuple(pieces), floors, first is not None, facet_from=first)
 
 
 def best_bound(
@@ -179,25 +168,18 @@ def best_bound(
     r"""
     Return the tight inequality that has this left side. The arguments are those of :func:`verify`.
 
+    Without ``r`` and ``w``, one formula is the best right side for every r.
+
     EXAMPLES::
 
         sage: from sage_spinpoly import best_bound
         sage: best_bound("2*sum(1..K) + l[K+1]", r=5, S=0).inequality
         '2*sum(1..K) + l[K+1] <= 2*N - 1 + w1'
+        sage: best_bound("sum(1..K-3) + sum(1..K+3)", S=0).inequality
+        'sum(1..K-3) + sum(1..K+3) <= 2*N - 6 - sum(w[j], j, 176, r)'
         sage: best_bound("l[K]", r=2, S=0).inequality
         'l[K] <= (2*K - 1)/K + w1/K'
     """
-    scope = Scope.checked(r, w, S, sector, particles, N, d, shape)
+    scope, _ = scope_for(None, r, w, S, sector, particles, N, d, shape, True)
     parts = parser_for(" ".join(lines_in(left)), scope).left_side()
-    may_differ = False
-    if scope.sector:
-        (part,) = parts
-        trial = trial_of(instance_in(part, scope.sector, scope.r), scope.sector, scope)
-        pieces, tight_from = [inequality(part.text, trial.margins, scope)], None
-        may_differ = isinstance(trial, Trial) and trial.unrelaxed_may_differ()
-    else:
-        pieces, tight_from = _in_family(parts, scope)
-    # Only a left side that needs no pooling can be a facet, and its proof is short.
-    plain = len(pieces) == 1 and " if " not in pieces[0]
-    facet = plain and judge(parser_for(pieces[0], scope).statement(), scope).facet
-    return Bound(scope, tuple(pieces), tight_from, facet, may_differ)
+    return _at_every_r(parts, scope) if scope.every_r else _at_one_r(parts, scope)

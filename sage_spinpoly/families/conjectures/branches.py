@@ -97,7 +97,15 @@ def _in_model(eta: Mapping[Value, Value], family: FamilyRange, case: Case) -> di
     return costs
 
 
-def _followed(instance: Instance, family: FamilyRange, signs: Signs) -> Branch:
+def on_highest_weight(
+    instance: Instance, family: FamilyRange, signs: Signs
+) -> tuple[dict[Value, Value], Value, list[Value]]:
+    """
+    Return the drops of the pooled coefficients, and the slack of the highest weight without w.
+
+    The third result has the differences of indices whose signs do not show. If there are any, the
+    slack may be too small.
+    """
     case, eta, room, unordered = signs.case, instance.eta, instance.bound, []
 
     def shown(difference: Value) -> int | None:
@@ -112,7 +120,12 @@ def _followed(instance: Instance, family: FamilyRange, signs: Signs) -> Branch:
         for height, count in family.columns:
             side = shown(drop - height) or case.trend(drop - height)
             room -= c * count * (drop if side < 0 else height)
-    costs = _in_model(eta, family, case)
+    return eta, room, unordered
+
+
+def _followed(instance: Instance, family: FamilyRange, signs: Signs) -> Branch:
+    eta, room, unordered = on_highest_weight(instance, family, signs)
+    costs = _in_model(eta, family, signs.case)
     if any(isinstance(c, Varying) for c in costs.values()):
         compare = cache(lambda a, b: signs(a - b))
         costs = {move: _Cost(c, compare) for move, c in costs.items()}

@@ -30,7 +30,8 @@ from sage_spinpoly.families.rational_functions import (
 T = TypeVar("T")
 
 
-def _sign(polynomial: Value) -> int | None:
+def coefficient_sign(polynomial: Value) -> int | None:
+    """Return the sign that all coefficients of a polynomial share, if they do."""
     signs = {int(c.sign()) for c in terms_of(polynomial).values()}
     return None if len(signs) > 1 else sum(signs)
 
@@ -78,12 +79,12 @@ class Case:
 
     def sign(self, x: Value) -> int | None:
         """Return the sign of ``x``, if it shows."""
-        return _product([_sign(self.at(p)) for p in factors(x)])
+        return _product([coefficient_sign(self.at(p)) for p in factors(x)])
 
     def holds(self, condition: Value) -> bool | None:
         """Return whether a polynomial is 0 or more: everywhere, nowhere, or as it does not show."""
         p = self.at(condition)
-        return {0: True, 1: True, -1: False if () in terms_of(p) else None}.get(_sign(p))  # type: ignore[arg-type]
+        return {0: True, 1: True, -1: False if () in terms_of(p) else None}.get(coefficient_sign(p))  # type: ignore[arg-type]
 
     def trend(self, x: Value) -> int:
         """Return the sign of ``x`` when all parameters are equal and large."""
@@ -138,9 +139,11 @@ class Signs:
 
     def _shown(self, polynomial: Value) -> int | None:
         p = self._scaled(polynomial)
-        if (sign := _sign(p)) is not None:
+        if (sign := coefficient_sign(p)) is not None:
             return sign
-        return next((s for q in self._known for s in (1, -1) if _sign(s * p - q) in (0, 1)), None)
+        return next(
+            (s for q in self._known for s in (1, -1) if coefficient_sign(s * p - q) in (0, 1)), None
+        )
 
     def shown(self, x: Value) -> int | None:
         """Return the sign of ``x``, if it shows."""

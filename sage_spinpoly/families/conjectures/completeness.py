@@ -4,22 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError, LimitError
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.result import Report, Result, abridged, titled
+from sage_spinpoly.families.conjectures.every_r import for_every_r
+from sage_spinpoly.families.conjectures.every_r_verdict import EveryRVerdicts
 from sage_spinpoly.families.conjectures.implication import TwoSided
-from sage_spinpoly.families.conjectures.instances import Inequalities, listed, statements_of
+from sage_spinpoly.families.conjectures.instances import (
+    Inequalities,
+    each_line,
+    listed,
+    statements_of,
+)
+from sage_spinpoly.families.conjectures.judging import judge_for
 from sage_spinpoly.families.conjectures.matching import Matching
 from sage_spinpoly.families.conjectures.matching_with_equations import Implied
 from sage_spinpoly.families.conjectures.range_steps import steps
 from sage_spinpoly.families.conjectures.statement import Statement
 from sage_spinpoly.families.conjectures.verdict import Verdict
-from sage_spinpoly.families.conjectures.verify import is_unrelaxed, judge_for, scope_for
-from sage_spinpoly.families.scope import Scope
+from sage_spinpoly.families.conjectures.verify import is_unrelaxed, scope_for
+from sage_spinpoly.families.scope import Scope, SectorKeywords
 from sage_spinpoly.families.symbolic import Facet
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
+    from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 _ONLY_VALID = (
     "Only completeness needs all constraints. To ask whether each line is valid, pass "
@@ -88,6 +103,56 @@ def _completeness(
     return Completeness(scope, tuple(missing), tuple(redundant), tuple(matching.false.values()))
 
 
+@overload
+def verify_all(  # type: ignore[overload-overlap]
+    inequalities: UnrelaxedSystem | Sequence[UnrelaxedConstraint],
+    r: Number | None = ...,
+    S: Number | None = ...,
+    *,
+    w: Numbers | None = ...,
+    relaxed: bool | None = ...,
+    **where: Unpack[SectorKeywords],
+) -> Completeness: ...
+@overload
+def verify_all(
+    inequalities: Inequalities,
+    r: None = ...,
+    S: Number | None = ...,
+    *,
+    w: None = ...,
+    relaxed: Literal[True] | None = ...,
+    **where: Unpack[SectorKeywords],
+) -> EveryRVerdicts: ...
+@overload
+def verify_all(
+    inequalities: Inequalities,
+    r: Number,
+    S: Number | None = ...,
+    *,
+    w: None = ...,
+    relaxed: bool | None = ...,
+    **where: Unpack[SectorKeywords],
+) -> Completeness: ...
+@overload
+def verify_all(
+    inequalities: Inequalities,
+    r: None = ...,
+    S: Number | None = ...,
+    *,
+    w: Numbers,
+    relaxed: bool | None = ...,
+    **where: Unpack[SectorKeywords],
+) -> Completeness: ...
+@overload
+def verify_all(
+    inequalities: Inequalities,
+    r: Number | None = ...,
+    S: Number | None = ...,
+    *,
+    w: Numbers | None = ...,
+    relaxed: bool | None = ...,
+    **where: Unpack[SectorKeywords],
+) -> Completeness | EveryRVerdicts: ...
 def verify_all(
     inequalities: Inequalities,
     r: Number | None = None,
@@ -100,13 +165,16 @@ def verify_all(
     d: Number | None = None,
     shape: Numbers | None = None,
     relaxed: bool | None = None,
-) -> Completeness:
+) -> Completeness | EveryRVerdicts:
     r"""
     Say whether inequalities are complete, and list the missing, the redundant and the false.
 
     They are a list, text with one a line, or a ``pathlib.Path``. The other arguments are those
     of :func:`verify`. This computes all constraints. In a family, a facet is missing if some
     sector has no line that gives it, and a list that is neither proved nor refuted is an error.
+
+    No list is complete for every r in a family. So without ``r`` and ``w``, the result is an
+    :class:`EveryRVerdicts`, which says of each line whether it is valid for every r.
 
     EXAMPLES::
 
@@ -116,7 +184,12 @@ def verify_all(
         ((sum(1..K) <= N - 1 + w1,), ('sum(1..2) <= 4',))
     """
     scope, hints = scope_for(inequalities, r, w, S, sector, particles, N, d, shape, relaxed)
-    return _completeness(list(statements_of(listed(inequalities), scope)), scope, hints)
+    lines = listed(inequalities)
+    if not scope.every_r:
+        return _completeness(list(statements_of(lines, scope)), scope, hints)
+    if not lines:
+        raise InputError("There is no inequality to check: the list is empty.")
+    return EveryRVerdicts(scope, tuple(each_line(lines, partial(for_every_r, scope=scope))))
 
 
 @dataclass(frozen=True, repr=False)

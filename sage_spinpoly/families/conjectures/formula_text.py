@@ -5,6 +5,7 @@ from __future__ import annotations
 from sage_spinpoly.core.polytope import notation
 from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import coprime_integers
+from sage_spinpoly.families.conjectures.cases import Case, Signs
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
@@ -62,7 +63,9 @@ def _multiple(x: Value, name: str, scope: Scope) -> list[notation.Term]:
         pole = _whole(pole if substituted(pole, numbers) > 0 else -pole)
         x, below = x * pole, [*below, _factor(pole)]
     sign = -1 if substituted(x, numbers) < 0 else 1
-    above = [_factor(sign * x)] * (sign * x != 1) + [name] * bool(name)
+    above = [] if sign * x == 1 else [_factor(sign * x)]
+    if name:
+        above.append(name)
     return [(sign, "/".join(["*".join(above) or "1", *below]))]
 
 
@@ -77,7 +80,39 @@ def inequality(left: str, margins: list[Value], scope: Scope) -> str:
     return f"{left} <= {notation.linear(t for x, name in terms for t in _multiple(x, name, scope))}"
 
 
-def condition(polynomial: Value, scope: Scope) -> str:
+def inequality_for_every_r(
+    left: str, room: Value, rises: list[tuple[int, Value]], scope: Scope
+) -> str:
+    """
+    Return the inequality whose right side makes up for the margins of ``left <= 0``, for every r.
+
+    The first margin is ``room``. ``rises`` says after which places it grows, and by how much.
+    """
+    terms, constant = [], -room
+    for place, rise in rises:
+        if place == 1:  # the weights after the first sum to 1 - w1
+            constant -= rise
+            terms += _multiple(rise, "w1", scope)
+        else:
+            terms += _multiple(-rise, f"sum(w[j], j, {place + 1}, r)", scope)
+    return f"{left} <= {notation.linear([*_multiple(constant, '', scope), *terms])}"
+
+
+def with_conditions(text: str, conditions: list[str]) -> str:
+    """Return an inequality with its clause ``if``."""
+    return f"{text} if {' and '.join(conditions)}" if conditions else text
+
+
+def conditions_of(assumed: list[Value], case: Case, scope: Scope) -> list[str]:
+    """Return that no polynomial is negative. One that follows on ``case`` is left out."""
+    for x in assumed:
+        others = [y for y in assumed if y != x]
+        if Signs(case, others).shown(x) == 1:
+            return conditions_of(others, case, scope)
+    return [_condition(x, scope) for x in assumed]
+
+
+def _condition(polynomial: Value, scope: Scope) -> str:
     """Return that ``polynomial`` is not negative."""
     terms = _terms(_whole(_in_levels(polynomial, scope)))
     sides = ([(sign * c, name) for c, name in terms if sign * c > 0] for sign in (1, -1))

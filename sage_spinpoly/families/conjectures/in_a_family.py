@@ -67,12 +67,13 @@ class Proof:
         highest = max((degree(factors(c)[0]) for c in part.form.values()), default=0)
         self._effort = 1 if highest <= 2 else 2 * highest
         self.instance = instance(part, scope.r, self.family.names)
-        self.least = [size.least for size in self.family.sizes]
+        self.least = scope.least_sizes
         self.whole = self.case_from(self.least)
         for span in [*part.spans, *filter(None, [part.series])]:
             if not all(map(self._is_index, span[:2])):
                 raise pointing(part.text, span.column, NO_INDEX)
-        limits = part.limits(self.family.names["d"])
+        d = self.family.names["d"]
+        limits = [*part.limits(d), d - 1] if scope.every_sector else part.limits(d)
         #: The inequality says something where none of these is negative.
         self.conditions = [x for x in limits if not self.whole.holds(x)]
         constants = [abs(terms_of(self.whole.at(x)).get((), 0)) for x in limits]
@@ -93,6 +94,8 @@ class Proof:
 
     def case_from(self, least: Sequence[int]) -> Case:
         """Return the case of all sectors whose sizes are these or more."""
+        if self.scope.sector:
+            return Case({"d": QQ(self.scope.sector.d)})
         series = self.part.series
         return sectors_from(self.family, least).with_series(series and series.first)
 
@@ -121,14 +124,15 @@ class Proof:
             for x in self.part.needs(self.family.names["d"])
         )
 
-    def _step(self, size: float = 1) -> None:
+    def step(self, size: float = 1) -> None:
+        """Count some work, and give up if it has been too much."""
         self.steps += size * self._effort
         check_steps(self.steps, "a counterexample", self.patience)
 
-    def _cases(self, pending: deque[Case]) -> Iterator[tuple[Case, list[Value]]]:
+    def cases(self, pending: deque[Case]) -> Iterator[tuple[Case, list[Value]]]:
         """Yield each case that may meet the conditions, with those that it may also miss."""
         while pending:
-            self._step()
+            self.step()
             case = pending.popleft()
             held = [case.holds(x) for x in self.conditions]
             if False not in held:
@@ -137,7 +141,7 @@ class Proof:
     def branches(self, case: Case, given: Sequence[Value] = ()) -> Iterator[Branch]:
         """Yield the branches of the inequality on ``case``."""
         for branch in branches(self.instance, self.family, case, given):
-            self._step()
+            self.step()
             yield branch
 
     def trial(self, point: Case) -> Trial:
@@ -146,29 +150,29 @@ class Proof:
         found = instance_in(self.part, sector, self.scope.r, point.values.get("i", 0))
         return Trial(found, sector, self.scope)
 
-    def _suspects(self, case: Case, gap: Value) -> Iterator[Case]:
+    def _suspects(self, case: Case, gap: Value, conditions: list[Value]) -> Iterator[Case]:
         """Yield the corner, and on each ray on which ``gap`` ends negative a point where it is."""
         yield case.corner()
         for direction in sorted(product((0, 1), repeat=len(case.parameters)), key=sum)[1:]:
             ray = case.along(direction, variable("t"))
-            if ray.trend(gap) < 0 and all(ray.trend(x) >= 0 for x in self.conditions):
+            if ray.trend(gap) < 0 and all(ray.trend(x) >= 0 for x in conditions):
                 low, high = 0, None
                 while high is None or high - low > 1:
                     middle = 2 * low + 1 if high is None else (low + high) // 2
                     point = ray.along([1], QQ(middle))
-                    fails = point.sign(gap) == -1 and all(map(point.holds, self.conditions))
+                    fails = point.sign(gap) == -1 and all(map(point.holds, conditions))
                     low, high = (low, middle) if fails else (middle, high)
                 yield ray.along([1], QQ(high))
 
-    def _gaps(self, branch: Branch) -> list[Value]:
+    def _gaps(self, margins: list[Value]) -> list[Value]:
         """Return multiples of the gaps that decide. Over equal margins, their sum is linear."""
         if self.scope.weights:
-            return gaps(branch.margins, self.scope.weights)
-        return list(accumulate(x * len(list(run)) for x, run in groupby(branch.margins)))
+            return gaps(margins, self.scope.weights)
+        return list(accumulate(x * len(list(run)) for x, run in groupby(margins)))
 
     def _unproved(self, case: Case, given: list[Value]) -> tuple[Branch, Value] | None:
         for branch in self.branches(case, given):
-            for gap in self._gaps(branch):
+            for gap in self._gaps(branch.margins):
                 if not branch.signs.is_not_negative(gap):
                     return branch, gap
         return None
@@ -176,11 +180,11 @@ class Proof:
     def refutation(self, start: Case) -> Trial | None:
         """Return a trial that fails, or ``None`` if the inequality holds in all of ``start``."""
         pending = deque([start])
-        for case, open_conditions in self._cases(pending):
+        for case, open_conditions in self.cases(pending):
             if not (unproved := self._unproved(case, open_conditions)):
                 continue
             branch, gap = unproved
-            for point in self._suspects(case, gap):
+            for point in self._suspects(case, gap, self.conditions):
                 with contextlib.suppress(UndefinedError):
                     admitted = all(map(point.holds, self.conditions))
                     if admitted and min((trial := self.trial(point)).gaps) < 0:
@@ -191,13 +195,17 @@ class Proof:
                 pending += case.split(min(causes, key=degree, default=0))
         return None
 
+    def growing_sizes(self, case: Case) -> int:
+        """Return how many of the sizes grow in ``case``."""
+        return sum(isinstance(case.at(size.value), Varying) for size in self.family.sizes)
+
     def _grows(self, case: Case) -> bool:
-        return all(isinstance(case.at(size.value), Varying) for size in self.family.sizes)
+        return self.growing_sizes(case) == len(self.least)
 
     def vanishes(self, polynomial: Value, start: Case, large: bool) -> bool:
         """Return whether ``polynomial`` is 0 somewhere: with ``large``, in sectors of any size."""
         pending = deque([start])
-        for case, open_conditions in self._cases(pending):
+        for case, open_conditions in self.cases(pending):
             if (large and not self._grows(case)) or case.is_nonzero(polynomial):
                 continue
             if case.at(polynomial):
@@ -229,7 +237,7 @@ class Proof:
         """Yield the smallest and a large sector of the first few cases in which it applies."""
         pending, left = deque([self.admitted_case()]), _SAMPLES
         with contextlib.suppress(LimitError):
-            for case, open_conditions in self._cases(pending):
+            for case, open_conditions in self.cases(pending):
                 for point in (case.corner(), *self._samples(case)):
                     if all(map(point.holds, self.conditions)):
                         yield self.family.sector(point.values)
@@ -249,11 +257,11 @@ class Proof:
         """
         pending = deque([start])
         points: list[Case] = []
-        for case, open_conditions in self._cases(pending):
+        for case, open_conditions in self.cases(pending):
             if large and not self._grows(case):
                 continue
             found, samples = list(self.branches(case)), self._samples(case)
-            closed = (b for b in found if all(case.sign(gap) == 0 for gap in self._gaps(b)))
+            closed = (b for b in found if all(case.sign(gap) == 0 for gap in self._gaps(b.margins)))
             tight = any(branch.is_reached() for branch in closed)
             causes = [x for x in open_conditions if degree(x) == 1]
             if tight and (samples or (points and not causes)):

@@ -16,14 +16,13 @@ from sage_spinpoly.core.polytope.weights import Weights, stops_of, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.levels import best_states
 from sage_spinpoly.core.representation.sector import (
-    MAX_ORBITALS,
     Sector,
     fermi_levels,
     top_sum,
     top_value,
 )
 from sage_spinpoly.families.conjectures.instances import Instance
-from sage_spinpoly.families.conjectures.verdict import Counterexample, Runs, Verdict, runs_of
+from sage_spinpoly.families.conjectures.verdict import Counterexample, Verdict, as_sequence, runs_of
 from sage_spinpoly.families.rational_functions import Value
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.relaxed.facets.criterion import is_facet_normal, is_single_point
@@ -124,8 +123,7 @@ class Trial:
         if ends is None:
             ends = [*fermi_levels(sector), *(i + k for i in moves for k in (-1, 0, 1))]
         sums = [(i, top_sum(sector, i) - moves.get(i, 0)) for i in sorted({0, *ends, sector.d})]
-        runs = Runs(tuple((kind(QQ(b - a) / (j - i)), j - i) for (i, a), (j, b) in pairwise(sums)))
-        return tuple(runs) if sector.d <= MAX_ORBITALS else runs
+        return as_sequence((kind(QQ(b - a) / (j - i)), j - i) for (i, a), (j, b) in pairwise(sums))
 
     def unrelaxed_may_differ(self) -> bool:
         """Return whether the point with the largest left side may be that of a mixture only."""

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import read_bytes
-from sage_spinpoly.core.rationals import QQ, Rational, rational
+from sage_spinpoly.core.rationals import QQ, Exact, rational
 from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.text_encoding import decode, source_name
 from sage_spinpoly.families.conjectures.arithmetic import Form, pointing
 from sage_spinpoly.families.conjectures.cases import Case, sectors_from
+from sage_spinpoly.families.conjectures.every_r_parser import EveryRParser
 from sage_spinpoly.families.conjectures.parser import Parser
 from sage_spinpoly.families.conjectures.statement import Part, Statement
 from sage_spinpoly.families.orbital_names import numbers_of
@@ -27,6 +28,8 @@ MAX_LIST_BYTES = 50_000_000
 Inequality: TypeAlias = Any
 #: One of those, several, text with one a line, or the path of such a text.
 Inequalities: TypeAlias = Any
+
+T = TypeVar("T")
 
 _RELATION = re.compile("=|\u2264|\u2265")
 
@@ -99,30 +102,44 @@ def listed(given: Inequalities, by_lines: bool = True) -> list[tuple[int, str]]:
 
 def parser_for(text: str, scope: Scope) -> Parser:
     """Return a parser that knows the names and the weights of ``scope``."""
+    sectors = Case({}) if scope.sector else sectors_from(scope.family, scope.least_sizes)
+    if scope.every_r:
+        return EveryRParser(text, scope.names, sectors)
     symbols: list[Form] = [{f"w{j}": QQ(1)} for j in range(1, scope.r + 1)]
     weights: list[Form] = [{"": w} for w in scope.weights] if scope.weights else symbols
-    sectors = Case({}) if scope.sector else sectors_from(scope.family)
     return Parser(text, scope.names, weights, sectors)
 
 
-def statement_of(inequality: Inequality, scope: Scope) -> Statement:
-    """Parse one inequality, which may run over several lines."""
+def single_text(inequality: Inequality) -> str:
+    """Return the text of one inequality, which may run over several lines."""
     text, *more = _inequalities_in(inequality)
     if more:
         raise InputError(
             f"This text holds {len(more) + 1} inequalities, not one. Use verify_range(text, [r]) "
             "for whether each is valid, or verify_all for whether they are complete."
         )
-    return parser_for(text, scope).statement()
+    return text
+
+
+def statement_of(inequality: Inequality, scope: Scope) -> Statement:
+    """Parse one inequality."""
+    return parser_for(single_text(inequality), scope).statement()
+
+
+def each_line(lines: list[tuple[int, str]], work: Callable[[str], T]) -> Iterator[T]:
+    """Do ``work`` on what :func:`listed` returned. An error names its line among several."""
+    for number, line in lines:
+        try:
+            yield work(line)
+        except InputError as error:
+            if len(lines) == 1:
+                raise
+            raise type(error)(f"Line {number}. {error}") from None
 
 
 def statements_of(lines: list[tuple[int, str]], scope: Scope) -> Iterator[Statement]:
     """Parse what :func:`listed` returned."""
-    for number, line in lines:
-        try:
-            yield parser_for(line, scope).statement()
-        except InputError as error:
-            raise type(error)(f"Line {number}. {error}") if len(lines) > 1 else error from None
+    return each_line(lines, lambda line: parser_for(line, scope).statement())
 
 
 def instance(part: Part, r: int, numbers: Mapping[str, Value]) -> Instance:
@@ -142,8 +159,8 @@ def instance(part: Part, r: int, numbers: Mapping[str, Value]) -> Instance:
     return Instance({k: c for k, c in eta.items() if c}, bound, tuple(weights))
 
 
-def instance_in(part: Part, sector: Sector, r: int, i: Rational = 0) -> Instance:
-    """Return ``part`` in ``sector``, for one value of its running index."""
+def refuse_missing_orbitals(part: Part, sector: Sector, i: Exact = 0) -> None:
+    """Refuse an index that is no orbital of ``sector``, at one value of the running index."""
     numbers = {**numbers_of(sector), "i": QQ(i)}
     for span in part.spans:
         first, last = substituted(span.first, numbers), substituted(span.last, numbers)
@@ -153,9 +170,14 @@ def instance_in(part: Part, sector: Sector, r: int, i: Rational = 0) -> Instance
                 f"{first} is no orbital" if first == last else f"{first}..{last} are no orbitals"
             )
             problem = f"{which} of {label(sector)}, which has 1..{sector.d}."
-            raise UndefinedError(*pointing(part.text, span.column, problem).args)
+            raise pointing(part.text, span.column, problem, UndefinedError)
+
+
+def instance_in(part: Part, sector: Sector, r: int, i: Exact = 0) -> Instance:
+    """Return ``part`` in ``sector``, for one value of its running index."""
+    refuse_missing_orbitals(part, sector, i)
     try:
-        eta, bound, weights = instance(part, r, numbers)
+        eta, bound, weights = instance(part, r, {**numbers_of(sector), "i": QQ(i)})
     except ZeroDivisionError:
         raise UndefinedError(f"The inequality divides by zero in {label(sector)}.") from None
     return Instance({int(k): c for k, c in eta.items()}, bound, weights)

@@ -17,9 +17,9 @@ from sage_spinpoly.families.conjectures.instances import (
     is_admitted,
     running_indices,
 )
+from sage_spinpoly.families.conjectures.judging import refuted
 from sage_spinpoly.families.conjectures.statement import Part, Statement
 from sage_spinpoly.families.conjectures.verdict import Verdict
-from sage_spinpoly.families.conjectures.verify import refuted
 from sage_spinpoly.families.family import ConstraintFamily, family_of
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.families.symbolic import Facet, FamilyConstraint

@@ -19,8 +19,8 @@ from sage_spinpoly.families.conjectures.implication import (
     reversal,
 )
 from sage_spinpoly.families.conjectures.instances import instances_of
+from sage_spinpoly.families.conjectures.judging import judge_for
 from sage_spinpoly.families.conjectures.statement import Statement
-from sage_spinpoly.families.conjectures.verify import judge_for
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.unrelaxed.search import solver

@@ -28,6 +28,7 @@ from sage_spinpoly.families.conjectures.arithmetic import (
     MAX_DEPTH,
     Arithmetic,
     Form,
+    WeightSum,
     constant,
     scaled,
 )
@@ -37,7 +38,7 @@ from sage_spinpoly.families.rational_functions import Value, Varying, holds_vari
 
 #: The most words in an inequality once its sums and series are written out.
 MAX_WORDS = 1_000_000
-_OCCUPATION = re.compile(r"(?:l|lambda)_?(\d{1,9})?")
+OCCUPATION = re.compile(r"(?:l|lambda)_?(\d{1,9})?")
 _WEIGHT = re.compile(r"w_?(\d{1,9})?")
 _CLAUSES = ("for", "if", "and")
 _RELATIONS = {"<=": [1], ">=": [-1], "=": [1, -1], "==": [1, -1]}
@@ -64,6 +65,8 @@ class Parser(Arithmetic):
         self.written, self.repeats = 0, 1
         self.spans: list[Span] = []
         self.summed: Span | None = None
+        #: The weights that the text names, if r is not fixed.
+        self.weight_sums: list[WeightSum] = []
 
     def statement(self) -> Statement:
         """Read the whole text as an inequality."""
@@ -82,7 +85,7 @@ class Parser(Arithmetic):
 
             def ends() -> list[Value]:
                 self.position = start
-                return list(self._range(column))
+                return list(self._series_range(column))
 
             (first, _, _), *others = self._readings(ends, conditions, series)
             if others:
@@ -131,14 +134,14 @@ class Parser(Arithmetic):
         """Read the text from its start, and yield its inequalities."""
 
         def whole() -> list[Form]:
-            self.position, self.spans, self.divisors = 0, [], []
+            self.position, self.spans, self.divisors, self.weight_sums = 0, [], [], []
             return read()
 
         self.members += 1
         for forms, piece, _ in self._readings(whole, conditions, series):
             self.take("", *_CLAUSES)
             rest = self.spans, conditions, series, piece, tuple(self.divisors), self.members
-            yield from (Part(self.text, form, *rest) for form in forms)
+            yield from (Part(self.text, form, *rest, tuple(self.weight_sums)) for form in forms)
 
     def left_side(self) -> list[Part]:
         """Read the whole text as an expression, and return that it is at most 0."""
@@ -188,7 +191,7 @@ class Parser(Arithmetic):
     def _new_name(self) -> str:
         name = self.next
         taken = name in (*self.names, *FUNCTIONS, *_CLAUSES, "sum", "in") or _WEIGHT.fullmatch(name)
-        if taken or _OCCUPATION.fullmatch(name) or not name.isidentifier():
+        if taken or OCCUPATION.fullmatch(name) or not name.isidentifier():
             self.fail("expected an unused name for the running index, such as j.")
         return self.take()
 
@@ -208,20 +211,26 @@ class Parser(Arithmetic):
             form = self._running_sum(column) if running else self._block(self._range(column))
             self.take(")")
             return form
-        if match := _OCCUPATION.fullmatch(token):
+        if match := OCCUPATION.fullmatch(token):
             index = self._subscript(match[1])
             return self._occupations(Span(index, index, column))
         if match := _WEIGHT.fullmatch(token):
-            j = self._number(constant(self._subscript(match[1])), column, "the j of w[j]", True)
-            r = len(self.weights)
-            if j.denominator() != 1 or not 1 <= j <= r:
-                self.fail(f"there is no weight w{j}: they are w1 to w{r}, as r = {r}.", column)
-            return self.weights[int(j) - 1]
+            return self._weight(self._subscript(match[1]), column)
         found, known = repr(token) if token else "the end", " ".join(self.names)
         self.fail(
             f"expected a number, l[i], w[j], sum(i..j) or one of {known}, but found {found}.",
             column,
         )
+
+    def _weight(self, index: Value, column: int) -> Form:
+        j = self._number(constant(index), column, "the j of w[j]", known=True)
+        r = len(self.weights)
+        if j.denominator() != 1 or not 1 <= j <= r:
+            self.fail(f"there is no weight w{j}: they are w1 to w{r}, as r = {r}.", column)
+        return self.weights[int(j) - 1]
+
+    def _series_range(self, column: int) -> Span:
+        return self._range(column)
 
     def _subscript(self, digits: str | None) -> Value:
         if digits:
@@ -253,15 +262,23 @@ class Parser(Arithmetic):
         start, self.position = self.position, self.find(",") + 1
         words = self.position - start
         name, _, span = self._new_name(), self.take(","), self._range(column, ",")
-        end, self.position, total = self.position, start, {}
-        plain = words == 5 and _OCCUPATION.fullmatch(self.next) and self.words[start + 2] == name
-        if plain or isinstance(span.last - span.first, Varying):
-            total = {} if self._is_empty(span) else self._telescoped(name, span, words)
-        else:
-            for _ in self._runs(name, span, words):
-                self._add(total, self._closed(","))
+        end, self.position = self.position, start
+        total = self._sum_over(name, span, words)
         self.position = end
         return total
+
+    def _sum_over(self, name: str, span: Span, words: int) -> Form:
+        """Sum the term at the position, which has this many ``words`` with its comma."""
+        is_plain = words == 5 and OCCUPATION.fullmatch(self.next) and self._ahead(2) == name
+        if is_plain or isinstance(span.last - span.first, Varying):
+            return {} if self._is_empty(span) else self._telescoped(name, span, words)
+        total: Form = {}
+        for _ in self._runs(name, span, words):
+            self._add(total, self._closed(","))
+        return total
+
+    def _ahead(self, words: int) -> str:
+        return self.words[self.position + words]
 
     def _telescoped(self, name: str, span: Span, words: int) -> Form:
         """Read a term that is the same multiple of ``l[j + c]`` for each j, and sum it at once."""
@@ -271,7 +288,7 @@ class Parser(Arithmetic):
         self.summed, count = None, span.last - span.first + 1
         if outer or any(holds_variable(c, "j") for c in (*form.values(), *self.divisors[before:])):
             self.fail(_GROWING, span.column)
-        return self._add({}, {k: c * count if isinstance(k, str) else c for k, c in form.items()})
+        return self._add({}, {k: c if isinstance(k, tuple) else c * count for k, c in form.items()})
 
     def _occupations(self, span: Span) -> Form:
         if self.summed:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from sage_spinpoly.families.conjectures.arithmetic import Form
+from sage_spinpoly.families.conjectures.arithmetic import Form, WeightSum
 from sage_spinpoly.families.rational_functions import Value, variable
 
 NO_INDEX = (
@@ -35,6 +35,8 @@ class Part(NamedTuple):
     divisors: tuple[Value, ...] = ()
     #: The parts that come from one relation, with the same values of its indices, share this.
     member: int = 0
+    #: While r is not fixed: the weights that it names. It says nothing where one is missing.
+    weights: tuple[WeightSum, ...] = ()
 
     def needs(self, d: Value) -> list[Value]:
         """Return what must not be negative: the conditions, and that the orbitals exist."""

@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, groupby, repeat
-from typing import Any
+from functools import cached_property
+from itertools import accumulate, chain, groupby, repeat
+from typing import NamedTuple, overload
 
 from sage_spinpoly.core.aliases import Document
-from sage_spinpoly.core.polytope.weights import Weights
 from sage_spinpoly.core.rationals import Rational
-from sage_spinpoly.core.representation.sector import Sector, label, width
+from sage_spinpoly.core.representation.sector import MAX_ORBITALS, Sector, label, width
 from sage_spinpoly.core.result import Result, abridged
 from sage_spinpoly.families.scope import Scope
 
 # With more numbers than this, the JSON of a counterexample has only the runs.
 _MOST_WRITTEN = 5_000_000
 
+ABOUT_MIXTURES = "This verdict is about mixtures, whose weights are w or more even."
+
 
 @dataclass(frozen=True)
 class Runs(Sequence[Rational]):
-    """The occupations of more orbitals than a tuple should hold."""
+    """More occupations or weights than a tuple should hold."""
 
-    #: Each value, with the number of consecutive orbitals that have it.
+    #: Each value, with the number of consecutive places that have it.
     runs: tuple[tuple[Rational, int], ...]
 
     def __len__(self) -> int:
@@ -31,13 +34,22 @@ class Runs(Sequence[Rational]):
     def __iter__(self) -> Iterator[Rational]:
         return chain.from_iterable(repeat(*run) for run in self.runs)
 
-    def __getitem__(self, index: Any) -> Any:
-        place = range(sum(count for _, count in self.runs))[index]
-        if isinstance(place, range):
-            return tuple(self[i] for i in place)
-        for value, count in self.runs:
-            if (place := place - count) < 0:
-                return value
+    @overload
+    def __getitem__(self, index: int) -> Rational: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Rational, ...]: ...
+    def __getitem__(self, index: int | slice) -> Rational | tuple[Rational, ...]:
+        places = range(sum(count for _, count in self.runs))
+        if isinstance(index, slice):
+            return tuple(self[place] for place in places[index])
+        ends = list(accumulate(count for _, count in self.runs))
+        return self.runs[bisect_right(ends, places[index])][0]
+
+
+def as_sequence(runs: Iterable[tuple[Rational, int]]) -> Sequence[Rational]:
+    """Return each value as often as its count says: as a tuple, unless that is too long."""
+    values = Runs(tuple((value, count) for value, count in runs if count))
+    return tuple(values) if sum(count for _, count in values.runs) <= MAX_ORBITALS else values
 
 
 def runs_of(values: Sequence[Rational]) -> list[tuple[Rational, int]]:
@@ -69,39 +81,74 @@ class Counterexample(Result):
 
     #: The sector.
     sector: Sector
-    #: The weights.
-    weights: Weights
+    #: The weights, in decreasing order.
+    weights: Sequence[Rational]
     #: The decreasing occupations: the vertex of the lineup, or a point that it majorizes.
     occupations: Sequence[Rational]
-    #: The configurations of the r states.
+    #: The configurations of the r states. A verdict for every r leaves them out if they are many.
     lineup: tuple[Sequence[int], ...]
     #: By how much the inequality fails.
     excess: Rational
 
+    @property
+    def r(self) -> int:
+        """The number of weights."""
+        return sum(count for _, count in runs_of(self.weights))
+
+    def _configuration(self, occupations: Sequence[int]) -> str:
+        if self.sector.d <= 60 and width(self.sector) < 10:
+            return "".join(map(str, occupations))
+        return written(occupations)
+
     def _repr_(self) -> str:
-        short = self.sector.d <= 60 and width(self.sector) < 10
-        states = abridged(
-            self.lineup, lambda n: "".join(map(str, n)) if short else written(n), "(%d more)"
-        )
+        if self.lineup:
+            states = "lineup: " + " -> ".join(
+                abridged(self.lineup, self._configuration, "(%d more)")
+            )
+        else:
+            states = "states: the r with the largest left side, averaged over equivalent orbitals"
         return (
             f"{label(self.sector)}, w = {written(self.weights)}\n"
             f"occupations: {written(self.occupations)}\n"
-            f"lineup: {' -> '.join(states)}\n"
+            f"{states}\n"
             f"The inequality fails there by {self.excess}."
         )
 
     def to_dict(self) -> Document:
-        """Return the sector, ``w``, ``occupations`` and their runs, ``lineup`` and ``excess``."""
-        runs = [[str(value), count] for value, count in runs_of(self.occupations)]
-        short = self.sector.d * (len(self.lineup) + 1) <= _MOST_WRITTEN
+        """
+        Return the sector, ``r``, ``w``, ``occupations``, ``lineup`` and ``excess``.
+
+        A list that is too long is ``None``. ``weight_runs`` and ``occupation_runs`` are always
+        there, with each value and how often it occurs.
+        """
+        is_short = self.sector.d * (len(self.lineup) + 1) <= _MOST_WRITTEN
         return {
             **self.sector.to_dict(),
-            "w": [str(w) for w in self.weights],
-            "occupations": [x for x, count in runs for _ in range(count)] if short else None,  # type: ignore[call-overload]
-            "occupation_runs": runs,
-            "lineup": [list(n) for n in self.lineup] if short else None,
+            "r": self.r,
+            "w": list(map(str, self.weights)) if self.r <= MAX_ORBITALS else None,
+            "weight_runs": [[str(w), count] for w, count in runs_of(self.weights)],
+            "occupations": list(map(str, self.occupations)) if is_short else None,
+            "occupation_runs": [[str(x), count] for x, count in runs_of(self.occupations)],
+            "lineup": [list(n) for n in self.lineup] if is_short and self.lineup else None,
             "excess": str(self.excess),
         }
+
+
+class SmallerSectors(NamedTuple):
+    """Whether an inequality holds in all sectors with r states, or ``None`` if that is open."""
+
+    holds: bool | None
+    counterexample: Counterexample | None = None
+
+    def in_words(self) -> str:
+        """Return the line of a verdict on a family."""
+        if self.counterexample:
+            return (
+                f"Outside that range it fails, for example for {label(self.counterexample.sector)}."
+            )
+        if self.holds:
+            return "It also holds outside that range, in each smaller sector that has r states."
+        return "Whether it also holds in the smaller sectors outside that range is not decided."
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,11 +179,42 @@ class Verdict(Result):
     def __bool__(self) -> bool:
         return self.valid
 
+    @cached_property
+    def _outside(self) -> SmallerSectors | None:
+        """The answer for the sectors outside the range. It is found when it is first asked for."""
+        from sage_spinpoly.families.conjectures.in_all_sectors import smaller_sectors
+
+        if self._scope.sector or not self.valid:
+            return None
+        return smaller_sectors(self.inequality, self._scope)
+
+    @property
+    def smaller_sectors(self) -> bool | None:
+        r"""
+        Whether an inequality that is valid in a family also holds outside the range of the family.
+
+        That is about all other sectors of its kind that have r states. It is ``None`` if that is
+        not decided, and also for a false inequality and for one sector.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import verify
+            sage: found = verify("l[K+1] <= N/3", r=3, S=0)
+            sage: found.valid, found.smaller_sectors, found.smaller_counterexample.sector
+            (True, False, Spin sector with N = 2, S = 0, d = 2)
+        """
+        return self._outside.holds if self._outside else None
+
+    @property
+    def smaller_counterexample(self) -> Counterexample | None:
+        """A counterexample outside the range of the family, if ``smaller_sectors`` is false."""
+        return self._outside.counterexample if self._outside else None
+
     def refutation(self) -> str:
         """Return the counterexample as text, and say what it is about."""
         lines = [
             repr(self.counterexample),
-            "This verdict is about mixtures, whose weights are w or more even.",
+            ABOUT_MIXTURES,
         ]
         if self.unrelaxed_may_differ:
             pure = self._scope.r == 1
@@ -151,13 +229,18 @@ class Verdict(Result):
         if self.counterexample:
             return f"FALSE: {self.inequality}\nCounterexample: {self.refutation()}"
         if self.vacuous:
-            return f"EMPTY: {self.inequality}\nsays nothing for {self._scope}."
-        strength = strength_in_words(self.tight, self.facet)
-        where = " (where it applies)" if self.skipped_sectors else ""
-        return f"VALID: {self.inequality}\nfor {self._scope}{where}.\n{strength}"
+            lines = [f"EMPTY: {self.inequality}", f"says nothing for {self._scope}."]
+        else:
+            where = " (where it applies)" if self.skipped_sectors else ""
+            strength = strength_in_words(self.tight, self.facet)
+            lines = [f"VALID: {self.inequality}", f"for {self._scope}{where}.", strength]
+        if self._outside:
+            lines.append(self._outside.in_words())
+        return "\n".join(lines)
 
     def to_dict(self) -> Document:
         """Return the content of the JSON document."""
+        smaller = self.smaller_counterexample
         return {
             "inequality": self.inequality,
             **self._scope.to_dict(),
@@ -166,6 +249,8 @@ class Verdict(Result):
             "facet": self.facet,
             "counterexample": self.counterexample and self.counterexample.to_dict(),
             "skipped_sectors": self.skipped_sectors,
+            "smaller_sectors": self.smaller_sectors,
+            "smaller_counterexample": smaller.to_dict() if smaller else None,
             "vacuous": self.vacuous,
             "relaxed": True,
             "unrelaxed_may_differ": self.unrelaxed_may_differ,
