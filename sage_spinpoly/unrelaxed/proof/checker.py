@@ -4,7 +4,8 @@ Check a proof that a list of constraints on natural occupation numbers is true a
     python check.py proof.json [--no-limits]
 
 The exit status is 0 if the proof holds, and 1 if it does not. This file needs Python 3.10 and
-nothing else. It computes in integers, and it believes nothing that the proof says.
+nothing else. It computes in integers, and it believes nothing that the proof says. It prints the
+constraints that it has proved, written out from the same integers that it has tested.
 
 THE CLAIM. V is the space of N electrons in d orbitals with spin S and M = S. Spinless fermions
 are the case S = N/2. An ensemble of r states is one unit vector Psi in r copies of V. It has two
@@ -67,7 +68,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, pairwise
+from itertools import combinations, groupby, pairwise
 from math import comb, gcd, lcm
 from operator import mul
 from typing import Any, NamedTuple
@@ -459,6 +460,45 @@ def read(path: str, unlimited: bool = False) -> Any:
     return json.loads(text, object_pairs_hook=unique)
 
 
+# ---- Constraints in words ----
+
+
+def written_sum(terms: Iterable[tuple[int | Fraction, str]]) -> str:
+    """Write a sum of coefficients times names. The name of the constant is empty."""
+    text = ""
+    for coefficient, name in terms:
+        if not coefficient:
+            continue
+        if text:
+            text += " - " if coefficient < 0 else " + "
+        elif coefficient < 0:
+            text = "-"
+        if not name:
+            text += str(abs(coefficient))
+        else:
+            text += name if abs(coefficient) == 1 else f"{abs(coefficient)}*{name}"
+    return text or "0"
+
+
+def written(row: Form, N: int, d: int, w: Point | None, relation: str) -> str:
+    """Write an inequality ("<=") or an equation ("=") as the package does."""
+    h, c = list(row[:d]), [-entry for entry in row[d:]]
+    if relation == "<=":
+        if d > 2 and h == [1] * (d - 1) + [0]:  # take off the sum N, which leaves only l[d]
+            h, c = [entry - 1 for entry in h], [level - N for level in c]
+        if max(h) <= 0:
+            h, c, relation = [-entry for entry in h], [-level for level in c], ">="
+    left, last = [], 0
+    for coefficient, run in groupby(h):
+        first, last = last + 1, last + len(list(run))
+        left.append((coefficient, f"l[{first}]" if first == last else f"sum({first}..{last})"))
+    if w:
+        right = [(sum(map(mul, c, w)), "")]
+    else:  # the last weight is 1 minus the others
+        right = [(c[-1], "")] + [(level - c[-1], f"w{j}") for j, level in enumerate(c[:-1], 1)]
+    return f"{written_sum(left)} {relation} {written_sum(right)}"
+
+
 # ---- The whole proof ----
 
 
@@ -482,7 +522,7 @@ def proved_rows(problem: Problem, w: Point | None, document: Any) -> list[list[F
 
 
 def check(document: Any, unlimited: bool = False) -> dict[str, Any]:
-    """Return the sector and the counts of the theorem that ``document`` proves, or reject it."""
+    """Return the sector, rows and counts of the theorem that ``document`` proves, or reject it."""
     need(type(document) is dict, "The file holds no JSON object.")
     need("witnesses" in document, "The file has no witnesses. `spinpoly prove` writes them.")
     problem, w = read_problem(document, unlimited)
@@ -510,8 +550,10 @@ def check(document: Any, unlimited: bool = False) -> dict[str, Any]:
     facets, dimension = face_counts(rays)
     stated = integer(document.get("dimension"), "dimension") + (0 if w else problem.r - 1)
     need(stated == dimension, "The file states a wrong dimension.")
-    facts = {"N": problem.up + problem.down, "S": Fraction(problem.up - problem.down, 2), "d": d}
+    N, S = problem.up + problem.down, Fraction(problem.up - problem.down, 2)
+    facts: dict[str, Any] = {"N": N, "S": S, "d": d}
     facts |= {"r": problem.r, "inequalities": len(constraints), "equations": len(equations)}
+    facts |= {"rows": {"=": equations, "<=": constraints}}
     return {**facts, "w": w, "facets": facets, "vertices": len(rays), "dimension": dimension}
 
 
@@ -519,16 +561,27 @@ def theorem(facts: dict[str, Any]) -> str:
     """Put the result of :func:`check` into words."""
     N, S, d, r, w = (facts[key] for key in "NSdrw")
     kind = "spinless fermions (or electrons with S = N/2)" if N == 2 * S else f"electrons, S = {S},"
-    states = f"ensembles with the weights w = ({', '.join(map(str, w))})" if w else ""
-    states = "pure states" if r == 1 else states or f"ensembles with any r = {r} sorted weights w"
+    if r == 1:
+        states = "pure states"
+    elif w:
+        states = f"ensembles with the weights w = ({', '.join(map(str, w))})"
+    else:
+        states = f"ensembles with any r = {r} sorted weights w"
+    constraints = [
+        written(row, N, d, w, relation) for relation, rows in facts["rows"].items() for row in rows
+    ]
     counts = ("inequalities", "equations", "facets", "vertices", "dimension")
-    return (
-        f"PROVED for N = {N} {kind} in d = {d} orbitals, and {states}:\n"
-        "decreasing occupations with sum N occur if and only if they keep the listed constraints.\n"
+    lines = [
+        f"PROVED for N = {N} {kind} in d = {d} orbitals, and {states}:",
+        "decreasing occupations with sum N occur if and only if they keep the constraints below.",
         f"The polytope of {'x' if w or r == 1 else '(x, w)'} has these counts. "
-        "Its facets include those of the order.\n"
-        + "\n".join(f"  {key}: {facts[key]}" for key in counts)
-    )
+        "Its facets include those of the order.",
+        *(f"  {key}: {facts[key]}" for key in counts),
+        "The constraints, where l[i] is the i-th largest occupation and sum(i..j) is "
+        "l[i] + ... + l[j]:",
+        *(f"  {constraint}" for constraint in constraints or ["none"]),
+    ]
+    return "\n".join(lines)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -541,7 +594,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         print(theorem(check(read(arguments.proof, arguments.no_limits), arguments.no_limits)))
     except Rejected as error:
-        advice = ". To lift the limit, pass --no-limits." * isinstance(error, TooLarge)
+        advice = ". To lift the limit, pass --no-limits." if isinstance(error, TooLarge) else ""
         print(f"NOT PROVED: {error}{advice}", file=sys.stderr)
     except (KeyboardInterrupt, MemoryError) as error:
         print(f"NOT PROVED: The check was cut short by {type(error).__name__}.", file=sys.stderr)

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from sage_spinpoly import FermionSector, SpinSector, prove
+from sage_spinpoly import FermionSector, SpinSector, UnrelaxedSystem, prove
 from sage_spinpoly.unrelaxed.proof import checker
 from sage_spinpoly.unrelaxed.proof.witnesses import problem_of
 
@@ -57,6 +57,30 @@ def test_the_counts_are_those_of_sage(name):
     facts, P = checker.check(document(name)), PROBLEMS[name]().polyhedron()
     counts = facts["facets"], facts["vertices"], facts["dimension"]
     assert counts == (P.n_facets(), P.n_vertices(), P.dim())
+
+
+def printed(proof):
+    lines = checker.theorem(checker.check(proof)).splitlines()
+    start = next(k for k, line in enumerate(lines) if line.startswith("The constraints"))
+    return [line.strip() for line in lines[start + 1 :]]
+
+
+@each_problem
+def test_the_constraints_are_printed_as_the_package_writes_them(name):
+    system = UnrelaxedSystem.from_json(text(name))
+    assert printed(document(name)) == [str(c) for c in (*system.equations, *system)]
+
+
+def test_what_is_printed_is_what_was_proved():
+    proof = document("equations")
+    row = proof["constraints"][0]
+    row["certificate"] = "l[1] <= 0"
+    equations = ["l[1] + l[6] = 1", "l[2] + l[5] = 1", "sum(3..4) = 1"]
+    assert printed(proof) == [*equations, "sum(1..2) + l[4] <= 2"]
+    row.update(coefficients=[0, 0, -2, 0, -2, -2], levels=[-2], bound="-2")
+    assert printed(proof)[-1] == "2*l[3] + 2*sum(5..6) >= 2"
+    row["text"] = "l[1] <= 0"
+    assert "do not belong" in complaint(proof)
 
 
 @each_problem
