@@ -32,7 +32,7 @@ def _with_lines(rays: Iterable[Sequence[int]], lines: Sequence[Sequence[int]]) -
     return sorted(map(tuple, [*rays, *lines, *([-n for n in line] for line in lines)]))
 
 
-class PPLCone:
+class IncrementalPplCone:
     """A cone in PPL. If it is ``affine``, its ``polyhedron`` sets the last variable to 1."""
 
     def __init__(self, size: int, equations: Sequence[Form], affine: bool = False) -> None:
@@ -81,7 +81,7 @@ class PPLCone:
 
 
 class _NativeCone:
-    """Like :class:`PPLCone`. After an error, such as ``OverflowError``, it is of no use."""
+    """The same cone in the kernel. After an error, such as ``OverflowError``, it is of no use."""
 
     def __init__(self, size: int, equations: Sequence[Form]) -> None:
         self._description = kernel.Description(size)
@@ -126,7 +126,7 @@ class IncrementalCone:
         self._equations = self._checked(equations)
         self._added: list[tuple[list[Form], Array]] = []
         self._native = native and kernel is not None
-        self._cone: PPLCone | _NativeCone | None = None
+        self._cone: IncrementalPplCone | _NativeCone | None = None
         self._rays: list[Form] | None = None
 
     def _checked(self, forms: Iterable[Sequence[int]]) -> list[Form]:
@@ -150,12 +150,16 @@ class IncrementalCone:
             self._rays = None
             self._cut([(listed, np.fmax(given, 1e-100))], progress)
 
-    def _cut(self, new: list[tuple[list[Form], Array]], progress: bool) -> PPLCone | _NativeCone:
+    def _cut(
+        self, new: list[tuple[list[Form], Array]], progress: bool
+    ) -> IncrementalPplCone | _NativeCone:
         # A cut that Ctrl-C stops leaves no cone behind, so the next call makes it anew.
         cone, self._cone, steps = self._cone, None, new
         try:
             if cone is None:
-                cone = (_NativeCone if self._native else PPLCone)(self.size, self._equations)
+                cone = (_NativeCone if self._native else IncrementalPplCone)(
+                    self.size, self._equations
+                )
                 steps = self._added + new
             for forms, units in steps:
                 cone.add(forms, units, progress)

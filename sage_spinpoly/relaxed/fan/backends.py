@@ -29,7 +29,7 @@ def usable_backend(name: str) -> str:
         notify(
             "The native kernel is not compiled, so PPL is used. Lists of constraints are the same, "
             "but take a thousand times as long, so large ones are refused, and checks report less. "
-            "Install a wheel of sage_spinpoly, or install a C++ compiler and then the package again."
+            "Install a wheel of sage_spinpoly, or get a C++ compiler and install the package again."
         )
         return "ppl"
     return name

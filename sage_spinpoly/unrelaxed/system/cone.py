@@ -17,7 +17,7 @@ from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, coprime_integers, echelon_rows
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.cones.incidence import Form, facets_among, scaled
-from sage_spinpoly.relaxed.cones.incremental import IncrementalCone, PPLCone
+from sage_spinpoly.relaxed.cones.incremental import IncrementalCone, IncrementalPplCone
 
 __all__ = ["Cone", "Form", "Minimal", "Sides", "Space", "cut_out", "facets_among", "minimal"]
 
@@ -93,7 +93,7 @@ class Cone:
     @property
     def polyhedron(self) -> Any:
         """A new polyhedron of PPL. If there is only one weight variable, that is set to 1."""
-        cone = PPLCone(len(self._trace), [self._trace], self._affine)
+        cone = IncrementalPplCone(len(self._trace), [self._trace], self._affine)
         cone.add_each(self._space.walls())
         if self._forms:
             cone.add(self._forms, self._spreads(self._forms))

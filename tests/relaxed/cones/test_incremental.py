@@ -58,7 +58,7 @@ def cross_polytope(n):
 def test_rays_on_hundreds_of_facets_need_no_ppl(monkeypatch):
     if incremental.kernel is None:
         pytest.skip("no kernel")
-    monkeypatch.setattr(incremental, "PPLCone", None)
+    monkeypatch.setattr(incremental, "IncrementalPplCone", None)
     cone, forms = IncrementalCone(10), cross_polytope(9)
     cone.add(forms)
     corners = [(*(sign * (i == k) for i in range(9)), 1) for k in range(9) for sign in (-1, 1)]
