@@ -33,6 +33,7 @@ RATIOS = [
     "hulls",
     "scale",
     "functional",
+    "projection",
     "measurements",
     "symmetry",
     "proofs",

@@ -42,7 +42,7 @@ from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, Sep
 from sage_spinpoly.relaxed.membership.check import possible_spins
 from sage_spinpoly.relaxed.membership.check_report import CheckReport
 from sage_spinpoly.relaxed.membership.inclusion import Inclusion
-from sage_spinpoly.relaxed.membership.optimise import NearestVertex, Optimum
+from sage_spinpoly.relaxed.membership.optimise import MatrixOptimum, NearestVertex, Optimum
 from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.relaxed.polytope.constraint import Constraint
 from sage_spinpoly.relaxed.polytope.estimate import Estimate
@@ -99,6 +99,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "LinearConstraint",
+    "MatrixOptimum",
     "Membership",
     "MissingDependencyError",
     "NearestVertex",

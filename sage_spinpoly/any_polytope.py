@@ -21,14 +21,15 @@ from sage_spinpoly.core.aliases import (
     Vector,
 )
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.polytope.point_input import point_in
-from sage_spinpoly.core.rationals import Exact, Rational, reusable
+from sage_spinpoly.core.polytope.one_rdm import orbital_energies
+from sage_spinpoly.core.polytope.point_input import as_matrix, is_row, point_in, symmetry_blocks
+from sage_spinpoly.core.rationals import Exact, Rational, integer, reusable
 from sage_spinpoly.core.representation.sector import per_orbital
-from sage_spinpoly.relaxed.hulls import volume
+from sage_spinpoly.relaxed.hulls import sampling, volume
 from sage_spinpoly.relaxed.membership import numeric, optimise, projection
 from sage_spinpoly.relaxed.membership.check_report import CheckReport
 from sage_spinpoly.relaxed.membership.inclusion import Inclusion, inclusion
-from sage_spinpoly.relaxed.membership.optimise import NearestVertex, Optimum
+from sage_spinpoly.relaxed.membership.optimise import MatrixOptimum, NearestVertex, Optimum
 from sage_spinpoly.relaxed.polytope.body import ConvexBody
 from sage_spinpoly.relaxed.polytope.lineups import Lineup, SparseLineup
 from sage_spinpoly.relaxed.polytope.polytope import PolytopeData
@@ -172,20 +173,56 @@ class AnyPolytope(PolytopeData):
             sage: SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2]).project([0, 2, 2, 0])
             (1/4, 7/4, 7/4, 1/4)
         """
-        point = point_in(self.sector, x, overlap, tolerance=tolerance)
-        return projection.project(self._sorted_body(), point)
+        return projection.project(self.sector, self._sorted_body(), x, overlap, tolerance)
 
-    def _optimum(self, functional: Numbers, sign: int, ordered: bool) -> Optimum:
-        a = per_orbital(self.sector, functional, "coefficients")
+    def _optimum(
+        self, functional: Numbers | Rows, sign: int, ordered: bool, overlap: Rows | None
+    ) -> Optimum | MatrixOptimum:
+        if is_row(ordered):
+            raise InputError("The second argument is `ordered`. Pass a matrix as overlap=...")
+        sector, functional = self.sector, reusable(functional)
+        if (rows := as_matrix(functional, "The coefficients")) is not None:
+            if ordered:
+                raise InputError(
+                    "A matrix has no order of its orbitals. Leave `ordered` out, or give one "
+                    "coefficient for each of the sorted occupations."
+                )
+            energies = orbital_energies(rows, reusable(overlap), sector.d, symmetry_blocks(sector))
+            return optimise.matrix_optimum(self.relaxed().body(), energies, sign)
+        if overlap is not None:
+            raise InputError(
+                "An overlap matrix goes with a matrix, not with a list of coefficients."
+            )
+        a = per_orbital(sector, functional, "coefficients")
         body = self._sorted_body() if ordered else self.relaxed().body()
         return optimise.body_optimum(body, a, sign, ordered)
 
-    def maximize(self, functional: Numbers, ordered: bool = False) -> Optimum:
+    @overload
+    def maximize(
+        self, functional: Sequence[float | Fraction | Rational | str], ordered: bool = ...
+    ) -> Optimum: ...
+    @overload
+    def maximize(
+        self, functional: Rows, ordered: bool = ..., *, overlap: Rows
+    ) -> MatrixOptimum: ...
+    @overload
+    def maximize(
+        self, functional: Matrix, ordered: bool = ..., *, overlap: Rows | None = ...
+    ) -> MatrixOptimum: ...
+    @overload
+    def maximize(
+        self, functional: Numbers | Rows, ordered: bool = ..., *, overlap: Rows | None = ...
+    ) -> Optimum | MatrixOptimum: ...
+    def maximize(
+        self, functional: Numbers | Rows, ordered: bool = False, *, overlap: Rows | None = None
+    ) -> Optimum | MatrixOptimum:
         r"""
-        Return the exact maximum of a linear functional, and a vertex that attains it.
+        Return the maximum of a linear functional, and a vertex that attains it.
 
-        It is taken over occupations in any order, where the relaxed and the unrelaxed polytope
-        have the same. With ``ordered`` it is taken over the sorted ones, as a constraint is.
+        For d coefficients the result is exact. The occupations may come in any order, and then
+        the relaxed and the unrelaxed polytope have the same maximum. With ``ordered`` they must
+        decrease, as they do in a constraint. For a matrix in place of the coefficients, see
+        :meth:`minimize`.
 
         EXAMPLES::
 
@@ -196,11 +233,70 @@ class AnyPolytope(PolytopeData):
             sage: pure.maximize(h).value, pure.maximize(h, ordered=True).value
             (3, 2)
         """
-        return self._optimum(functional, 1, ordered)
+        return self._optimum(functional, 1, ordered, overlap)
 
-    def minimize(self, functional: Numbers, ordered: bool = False) -> Optimum:
-        """Like :meth:`maximize`, for the minimum."""
-        return self._optimum(functional, -1, ordered)
+    @overload
+    def minimize(
+        self, functional: Sequence[float | Fraction | Rational | str], ordered: bool = ...
+    ) -> Optimum: ...
+    @overload
+    def minimize(
+        self, functional: Rows, ordered: bool = ..., *, overlap: Rows
+    ) -> MatrixOptimum: ...
+    @overload
+    def minimize(
+        self, functional: Matrix, ordered: bool = ..., *, overlap: Rows | None = ...
+    ) -> MatrixOptimum: ...
+    @overload
+    def minimize(
+        self, functional: Numbers | Rows, ordered: bool = ..., *, overlap: Rows | None = ...
+    ) -> Optimum | MatrixOptimum: ...
+    def minimize(
+        self, functional: Numbers | Rows, ordered: bool = False, *, overlap: Rows | None = None
+    ) -> Optimum | MatrixOptimum:
+        r"""
+        Return the minimum of a linear functional, and a vertex that attains it.
+
+        For d coefficients this is like :meth:`maximize`. The functional may also be a Hermitian
+        one-body matrix h, in a basis with the given ``overlap``. The minimum is then that of
+        tr(h 1RDM) over all 1RDMs whose occupations lie in the polytope. It is found in floating
+        point, and the result has the optimal ``one_rdm`` in the basis of h.
+
+        With a spatial symmetry, the rows of h follow ``orbsym``. Its entries between two irreps
+        add nothing to the value, and are left out with a notice.
+
+        EXAMPLES:
+
+        Two electrons hop between two sites, in an ensemble of two singlets::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: best = SpinSector(N=2, S=0, d=2).polytope([3/4, 1/4]).minimize([[0, -1], [-1, 0]])
+            sage: round(best.value, 9), best.one_rdm.round(9).tolist()
+            (-1.5, [[1.0, 0.75], [0.75, 1.0]])
+        """
+        return self._optimum(functional, -1, ordered, overlap)
+
+    def sample(self, n: Number, seed: Number = 0) -> Array:
+        r"""
+        Return ``n`` random points, uniform in the sorted polytope, as the rows of an array.
+
+        The occupations decrease: with a spatial symmetry, within each irrep. If there are
+        equations, the points are uniform on the part that keeps them, which may be a single point.
+        This needs the list of :meth:`constraints`.
+
+        The points are not exactly independent. They come from some hundred Markov chains, which
+        move like billiard balls and are sampled rarely enough for most statistical purposes. The
+        same ``seed`` gives the same points on one machine.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
+            sage: points = P.sample(1000, seed=0)
+            sage: points.shape, bool(P.contains_many(points).all())
+            ((1000, 4), True)
+        """
+        return sampling.sample(self, integer(n, "n", least=0), integer(seed, "seed", least=0))
 
     def nearest_vertex(
         self, x: PointLike, norm: Number = 2, overlap: Rows | None = None

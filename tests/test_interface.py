@@ -71,6 +71,7 @@ def test_every_method_of_a_polytope(P, tmp_path):
         **dict.fromkeys(("maximize", "minimize"), (range(d),)),
         "contains_many": ([x],),
         "lies_in": (P,),
+        "sample": (2,),
         "cvxpy_constraints": (cp.Variable(d),),
         "export": (tmp_path / "polytope.ine",),
         **dict.fromkeys(("write",), (tmp_path / "polytope.json",)),

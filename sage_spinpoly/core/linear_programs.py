@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sage_spinpoly.core.optional import require
-from sage_spinpoly.core.rationals import QQ, Rational, coprime_integers
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, coprime_integers
 
 
-def exact_optimum(
-    objective: Sequence[Rational], rows: Sequence[Sequence[Rational]]
-) -> list[Rational]:
+def exact_optimum(objective: Sequence[Exact], rows: Sequence[Sequence[Exact]]) -> list[Rational]:
     """Maximise ``objective`` over the z >= 0 with ``row[:-1] . z <= row[-1]``, and return z."""
     ppl = require("ppl", "passagemath", "An exact decision")
     program = ppl.MIP_Problem(len(objective))
@@ -23,9 +21,7 @@ def exact_optimum(
     return [QQ((int(c), int(point.divisor()))) for c in point.coefficients()]
 
 
-def exact_prices(
-    objective: Sequence[Rational], rows: Sequence[Sequence[Rational]]
-) -> list[Rational]:
+def exact_prices(objective: Sequence[Exact], rows: Sequence[Sequence[Exact]]) -> list[Rational]:
     r"""
     Solve the dual of :func:`exact_optimum`: return the multiple of each row that proves it.
 

@@ -14,7 +14,7 @@ from sage_spinpoly.core.representation.sector import Blocks
 #: The tolerance for decimals and floats, unless the user gives one.
 DECIMAL_TOLERANCE = QQ((1, 10**5))
 # No occupation is anywhere near this, and sums of such numbers stay within the range of floats.
-_LARGEST = 10**30
+LARGEST = 10**30
 
 T = TypeVar("T")
 
@@ -81,6 +81,6 @@ def occupation(value: Number, number: int) -> Rational:
     # Measured floats have unrelated simplest denominators, and sums of d of them would have d
     # times the digits. Their decimal form is as close, and sums of decimals stay short.
     exact = rational(value, name, decimal=True)
-    if abs(exact) > _LARGEST:
+    if abs(exact) > LARGEST:
         raise InputError(f"{name} = {str(value)[:40]} is nowhere near a number of particles.")
     return exact

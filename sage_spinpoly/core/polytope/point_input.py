@@ -9,7 +9,7 @@ import numpy as np
 from sage_spinpoly.core.aliases import Number, Numbers, PointLike, Rows
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.measurement import SIGMAS, Occupations, error_bars, one_for_each
-from sage_spinpoly.core.polytope.one_rdm import from_blocks, from_matrix
+from sage_spinpoly.core.polytope.one_rdm import from_matrix
 from sage_spinpoly.core.polytope.point import DECIMAL_TOLERANCE as DECIMAL_TOLERANCE
 from sage_spinpoly.core.polytope.point import Point as Point
 from sage_spinpoly.core.polytope.point import checked_tolerance as checked_tolerance
@@ -23,7 +23,7 @@ from sage_spinpoly.core.rationals import (
     reusable,
 )
 from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
-from sage_spinpoly.core.representation.sector import Sector
+from sage_spinpoly.core.representation.sector import Blocks, Sector
 
 _EIGENVALUES = "The occupations are the eigenvalues of the matrix, found in floating point."
 
@@ -39,6 +39,28 @@ def checked_sigmas(sigmas: Number | None) -> Rational:
     if allowed <= 0:
         raise InputError(f"sigmas = {sigmas} must be positive. It counts the error bars allowed.")
     return allowed
+
+
+def as_matrix(x: PointLike, name: str) -> Rows | None:
+    """Return the rows of ``x`` if it is a matrix. It must not be an iterator: see ``reusable``."""
+    if isinstance(x, np.ndarray) and x.dtype.kind != "O":
+        return np.asarray(x) if x.ndim > 1 and len(x) else None
+    entries = number_list(x, name)
+    return entries if entries and is_row(entries[0]) else None
+
+
+def symmetry_blocks(sector: Sector) -> Blocks | None:
+    """Return the orbitals of each irrep, or ``None`` if there is no spatial symmetry."""
+    return None if sector.symmetry is None else sector.blocks()
+
+
+def check_length(count: int, d: int) -> None:
+    """Refuse ``count`` occupations, unless that is one for each of the ``d`` orbitals."""
+    if count != d:
+        raise InputError(
+            f"There are d = {d} orbitals, but {count} occupations. Give one "
+            "for each orbital, zeros included. For electrons, sum over the two spins."
+        )
 
 
 def _from_measurement(x: Occupations, symmetry: OrbitalSymmetry | None) -> Point:
@@ -78,15 +100,10 @@ def read_point(
         noise = float(checked_sigmas(sigmas) * max(bars or [QQ(0)]))
         if tolerance is not None:
             noise = max(noise, float(checked_tolerance(tolerance)))
-        rows = x if isinstance(x, np.ndarray) else entries
-        if blocks:
-            point = from_blocks(rows, overlap, noise, blocks)
-        else:
-            point = from_matrix(rows, overlap, noise)
+        point = from_matrix(x if isinstance(x, np.ndarray) else entries, overlap, noise, blocks)
         if not point.exact:
             point.notes += (_EIGENVALUES,)
-        point.blocks = blocks
-        point.errors = bars and point.unsorted(bars)
+        point.errors = None if bars is None else point.unsorted(bars)
     elif overlap is not None:
         raise InputError("An overlap matrix goes with a 1RDM, not with a list of occupations.")
     elif isinstance(x, Occupations):
@@ -95,11 +112,8 @@ def read_point(
         values = [occupation(value, k) for k, value in enumerate(entries, 1)]
         inexact = any(decimal_places(value) is not None for value in entries)
         point = Point(values, DECIMAL_TOLERANCE if inexact else QQ(0), errors=bars)
-    if d is not None and len(point.values) != d:
-        raise InputError(
-            f"There are d = {d} orbitals, but {len(point.values)} occupations. Give one "
-            "for each orbital, zeros included. For electrons, sum over the two spins."
-        )
+    if d is not None:
+        check_length(len(point.values), d)
     point.blocks = blocks
     return point
 

@@ -14,7 +14,7 @@ from itertools import combinations
 from math import comb, prod
 from typing import TYPE_CHECKING, ClassVar, TypeVar, cast
 
-from sage_spinpoly.core.aliases import Number, Numbers
+from sage_spinpoly.core.aliases import Number, PointLike
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit, format_count
 from sage_spinpoly.core.measurement import Occupations
@@ -224,7 +224,7 @@ def checked_rank(sector: Sector, r: Number) -> int:
     return int(r)
 
 
-def per_orbital(sector: Sector, values: Numbers, name: str) -> list[Rational]:
+def per_orbital(sector: Sector, values: PointLike, name: str) -> list[Rational]:
     """Return ``values`` as rationals, one for each orbital."""
     entries = number_list(values, name)
     if isinstance(values, Occupations):

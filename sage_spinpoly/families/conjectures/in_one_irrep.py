@@ -21,7 +21,7 @@ from sage_spinpoly.families.conjectures.in_one_sector import Trial, failing_weig
 from sage_spinpoly.families.conjectures.instances import Instance
 from sage_spinpoly.families.conjectures.verdict import Counterexample, Verdict
 from sage_spinpoly.families.scope import Scope
-from sage_spinpoly.relaxed.membership.projection import isotonic_starts
+from sage_spinpoly.relaxed.membership.regression import isotonic_starts
 from sage_spinpoly.relaxed.polytope.body import EnsembleBody, body_of
 
 

@@ -44,6 +44,15 @@ def inequalities(system: LinearSystem[Any], complete: bool) -> tuple[Array, Arra
     return both[:, :-1].copy(), both[:, -1].copy()
 
 
+def centred_inequalities(system: LinearSystem[Any], norm: int) -> tuple[Array, Array]:
+    """Return :func:`inequalities`, rewritten with the sum N to rows of mean 0 and norm 1."""
+    A, b = inequalities(system, complete=False)
+    mean = A.mean(axis=1)
+    A, b = A - mean[:, None], b - float(system.sector.N) * mean
+    sizes = np.linalg.norm(A, norm, axis=1)
+    return A / sizes[:, None], b / sizes
+
+
 def _spectral_sums(cp: Any, x: Any, found: list[Any]) -> tuple[Any, Callable[[int], Any]]:
     """Return the trace of a Hermitian matrix, and a bound on the sum of its k top eigenvalues."""
     d = x.shape[0]
@@ -188,13 +197,11 @@ def contains_many(polytope: BasePolytope, given: Rows, tolerance: Number | None)
     if not polytope.is_relaxed or polytope.sector.symmetry is not None:
         return _by_each_row(polytope, points, eps)
 
-    # Centred rows of norm 1: their excess is a lower bound on the distance, whatever the sum.
-    A, b = inequalities(polytope.constraints(), complete=False)
-    mean = A.mean(axis=1)
-    A, b = A - mean[:, None], b - N * mean
-    norm = abs(A).sum(axis=1)
-    A = np.vstack([np.full(d, 1 / d), A[:, ::-1] / norm[:, None]])
-    b = np.concatenate([[N / d], b / norm])[:, None]
+    # The excess of such a row is a lower bound on the distance, whatever the sum. Row 0 is the sum,
+    # and the columns are reversed because NumPy sorts upwards.
+    A, b = centred_inequalities(polytope.constraints(), norm=1)
+    A = np.vstack([np.full(d, 1 / d), A[:, ::-1]])
+    b = np.concatenate([[N / d], b])[:, None]
 
     verdicts = np.empty(len(points), dtype=bool)
     step = max(64, _BLOCK // max(A.shape))

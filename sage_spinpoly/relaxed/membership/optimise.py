@@ -9,21 +9,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sage_spinpoly.core.aliases import Document, Number, Numbers, Vector
+from sage_spinpoly.core.aliases import Array, Document, Number, Numbers, Vector
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.polytope.one_rdm import Eigensystem
 from sage_spinpoly.core.polytope.point_input import Point
 from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.levels import drops
 from sage_spinpoly.core.representation.sector import per_orbital
 from sage_spinpoly.core.result import Result
-from sage_spinpoly.relaxed.membership.projection import isotonic_starts
+from sage_spinpoly.relaxed.membership.regression import isotonic_starts
 from sage_spinpoly.relaxed.polytope.body import ConvexBody
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk, SparseLineup
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
 
 #: The most generating vertices that are searched for the nearest.
 MAX_SEARCHED = 200_000
+
+# Eigenvalues become whole numbers up to this. Their sums then still fit into machine integers.
+_RESOLUTION = 2**50
 
 
 class _Pair(Result):
@@ -47,6 +51,37 @@ class _NearestFields(NamedTuple):
 
 class Optimum(_OptimumFields, _Pair):
     """The exact best ``value`` of a functional, and a ``vertex`` that attains it."""
+
+    @property
+    def one_rdm(self) -> Array:
+        """The diagonal 1RDM whose occupations are ``vertex``, in floating point."""
+        return np.diag(np.array(self.vertex, float))
+
+
+class _MatrixFields(NamedTuple):
+    value: float
+    vertex: Array
+
+
+class MatrixOptimum(_MatrixFields, Result):
+    """
+    The best ``value`` of tr(h 1RDM) for a one-body matrix h, and a 1RDM that attains it.
+
+    Both are in floating point. The 1RDM is the ``vertex``: its occupations are a vertex of the
+    polytope, and its natural orbitals are those of h.
+    """
+
+    @property
+    def one_rdm(self) -> Array:
+        """The optimal 1RDM, in the basis of h. It is the same as ``vertex``."""
+        return self.vertex
+
+    def to_dict(self) -> Document:
+        """Return ``value``, ``one_rdm`` and, if that is complex, ``one_rdm_imaginary``."""
+        document = {"value": self.value, "one_rdm": self.vertex.real.tolist()}
+        if np.iscomplexobj(self.vertex):
+            document["one_rdm_imaginary"] = self.vertex.imag.tolist()
+        return document
 
 
 class NearestVertex(_NearestFields, _Pair):
@@ -87,6 +122,21 @@ def body_optimum(body: ConvexBody, a: Sequence[Rational], sign: int, ordered: bo
     return Optimum(weighted_sum(a, best), _vector(best))
 
 
+def matrix_optimum(body: ConvexBody, energies: Eigensystem, sign: int) -> MatrixOptimum:
+    """
+    Return :func:`body_optimum` for a one-body matrix with these eigenvalues and orbitals.
+
+    The diagonal of a 1RDM in those orbitals is majorized by its eigenvalues, and so lies in the
+    polytope too. Hence a 1RDM that is diagonal there is as good as any.
+    """
+    e = energies.values
+    spread = e.max() - e.min() or 1
+    # The sum of the occupations is fixed, so a shift and a scale keep the best vertex.
+    whole = np.rint(sign * (e - e.min()) / spread * _RESOLUTION).astype(np.int64)
+    occupations = np.array(body.support(whole.tolist())[1], float)
+    return MatrixOptimum(float(e @ occupations), energies.one_rdm(occupations))
+
+
 def optimum(polytope: Polytope, functional: Numbers, sign: int, ordered: bool = False) -> Optimum:
     """Return :func:`body_optimum` for a relaxed polytope."""
     a = per_orbital(polytope.sector, functional, "coefficients")
@@ -110,7 +160,7 @@ def nearest_vertex(
             return max([start, *map(abs, entries)])
         return start + sum(abs(v) ** (2 if norm == 2 else 1) for v in entries)
 
-    far = size([v for i, v in enumerate(offset) if i not in near], 0)
+    far = size([v for i, v in enumerate(offset) if i not in near], QQ(0))
 
     def gap(lineup: SparseLineup) -> Rational:
         moves = body.deficits(lineup)
