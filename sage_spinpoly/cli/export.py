@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import argparse
-from typing import Any
 
 from sage_spinpoly.cli import common
 
 
-def register(subparsers: Any) -> None:
+def register(subparsers: common.Subparsers) -> None:
     """Add the subcommand."""
     parser = common.add_command(
         subparsers,
@@ -34,7 +33,9 @@ def register(subparsers: Any) -> None:
         "--ordered", action="store_true", help="only the part with decreasing occupations"
     )
     parser.add_argument(
-        "--unrelaxed", action="store_true", help="for exactly these weights; implies --ordered"
+        "--unrelaxed",
+        action="store_true",
+        help="the unrelaxed polytope, of exactly these weights; implies --ordered",
     )
 
 

@@ -9,7 +9,7 @@ from sage_spinpoly.cli import common
 from sage_spinpoly.core.errors import InputError
 
 
-def register(subparsers: Any) -> None:
+def register(subparsers: common.Subparsers) -> None:
     """Add the four commands."""
     parser = common.add_command(
         subparsers,
@@ -52,7 +52,7 @@ def register(subparsers: Any) -> None:
     parser.add_argument(
         "--unrelaxed",
         action="store_true",
-        help="compare the constraints for exactly these weights in d and in d+1 orbitals",
+        help="compare the unrelaxed constraints in d and in d+1 orbitals",
     )
     parser.add_argument("-w", metavar="w", help="with --unrelaxed: the weights, in place of -r")
     parser.add_argument("--count", action="store_true", help="leave out the lists")
@@ -65,7 +65,7 @@ def register(subparsers: Any) -> None:
         "inclusion",
         _inclusion,
         "decide whether one polytope lies in another\n"
-        "If it does not, this gives a corner of the first that breaks a limit of the second.",
+        "If it does not, this gives a corner of the first that breaks a constraint of the second.",
         ["-N 4 -S 1 -d 4 -w 0.5,0.5 --within 0.7,0.3"],
     )
     common.add_sector_options(parser)

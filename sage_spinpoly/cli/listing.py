@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sage_spinpoly.cli import common
 from sage_spinpoly.core.errors import InputError
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _FORMATS = ("text", "json", "latex", "csv")
 
 
-def register(subparsers: Any) -> None:
+def register(subparsers: common.Subparsers) -> None:
     """Add the two commands."""
     lineups = common.add_command(
         subparsers,

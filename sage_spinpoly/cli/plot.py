@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sage_spinpoly.cli import check, common
 from sage_spinpoly.core.aliases import Document, Graphics, Numbers
@@ -27,7 +27,7 @@ _EXAMPLES = {
 }
 
 
-def register(subparsers: Any) -> None:
+def register(subparsers: common.Subparsers) -> None:
     """Add the command and its five pictures."""
     plot = subparsers.add_parser(
         "plot",
@@ -184,7 +184,7 @@ def _hasse(arguments: argparse.Namespace) -> Drawing:
     sector = common.sector_of(arguments)
     r = arguments.r if arguments.w is None else sector.polytope(arguments.w).r
     picture = sector.plot_hasse(r, arguments.lineup)
-    return picture, {**sector.to_dict(), "r": r and integer(r, "r")}
+    return picture, {**sector.to_dict(), "r": None if r is None else integer(r, "r")}
 
 
 def _paper(arguments: argparse.Namespace) -> int:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from itertools import chain, compress, islice, takewhile
-from typing import Any
+from itertools import chain, islice, takewhile
+from typing import TYPE_CHECKING
 
-from sage_spinpoly.core.aliases import Document, FilePath, Number, Numbers
+from sage_spinpoly.core.aliases import Document, FilePath, Number, Numbers, RunKeywords
 from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.core.packed_list import PackedList
 from sage_spinpoly.core.polytope import notation
@@ -30,8 +30,16 @@ from sage_spinpoly.relaxed.polytope.packed_rows import PLAIN_ROWS, sorted_rows
 from sage_spinpoly.relaxed.polytope.row_writer import Memo
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
 
-# So many constraints are made at a time.
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+# A long list makes this many constraints at a time.
 _BLOCK = 512
+
+
+def depends_on_weights(row: SparseRow) -> bool:
+    """Return whether the right side of a row depends on w: its last level is below its first."""
+    return row[2][-1] != 0
 
 
 def _marked(c: FamilyConstraint) -> str:
@@ -71,15 +79,39 @@ class ConstraintFamily(Report):
         return self._system
 
     def validity(self) -> str:
-        """Return the conditions on N, S and d under which the family holds."""
+        r"""
+        Return the conditions on N, S and d under which the family holds.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import constraint_family
+            sage: constraint_family(r=3, S=0).validity()
+            'S = 0, K = N/2 - S >= 2, d - J = d - N/2 - S >= 2'
+        """
         return str(self._range)
 
     def applies_to(self, sector: Sector) -> bool:
-        """Return whether ``sector`` is in the range of the family."""
+        r"""
+        Return whether ``sector`` is in the range of the family.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector, constraint_family
+            sage: [constraint_family(r=3, S=0).applies_to(SpinSector(N, 0, 6)) for N in (2, 4)]
+            [False, True]
+        """
         return sector in self._range
 
     def counts(self) -> FamilyCounts:
-        """Return the numbers of lineups and of constraints with w, without listing any."""
+        r"""
+        Return the numbers of lineups and of constraints with w, without listing any.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import constraint_family
+            sage: constraint_family(r=4, S=0).counts()
+            S = 0, r = 4: 5 constraints with w, from 8 lineups
+        """
         return FamilyCounts(self._range, self.lineup_count, self._system.counts().weight_dependent)
 
     def __len__(self) -> int:
@@ -87,12 +119,15 @@ class ConstraintFamily(Report):
 
     @cached_property
     def _by_rank(self) -> dict[int, Sequence[SparseRow]]:
-        model, rows = self._system.sector, (row for row in self._system.sparse_rows if row[2][-1])
+        """The rows of the model that depend on w, by the least r at which they are facets."""
+        model, rows = self._system.sector, filter(depends_on_weights, self._system.sparse_rows)
         if len(self._system) > PLAIN_ROWS:
             return by_first_rank(model, self.r, rows)
         few = list(rows)
-        ranks = first_ranks(model, few)
-        return {r: list(compress(few, map(r.__eq__, ranks))) for r in sorted(set(ranks))}
+        found: dict[int, list[SparseRow]] = {}
+        for row, rank in zip(few, first_ranks(model, few), strict=True):
+            found.setdefault(rank, []).append(row)
+        return {rank: found[rank] for rank in sorted(found)}
 
     def _named(self, rows: Iterable[SparseRow], first_r: int) -> Iterator[FamilyConstraint]:
         """Yield the constraints that rows of the model with w stand for."""
@@ -101,6 +136,8 @@ class ConstraintFamily(Report):
         return (FamilyConstraint(family, moves[row[0]], row[1], row[2], first_r) for row in rows)
 
     def _listed(self, by_rank: dict[int, Sequence[SparseRow]]) -> Sequence[FamilyConstraint]:
+        """Return a list of the constraints for these rows, which makes each when it is used."""
+
         def block(r: int, start: int) -> list[FamilyConstraint]:
             return list(self._named(by_rank[r][start : start + _BLOCK], r))
 
@@ -114,15 +151,32 @@ class ConstraintFamily(Report):
         return chain.from_iterable(self._named(rows, r) for r, rows in self._by_rank.items())
 
     def constraints(self) -> list[FamilyConstraint]:
-        """Return the constraints that depend on w, in the order of the r at which they appear."""
+        r"""
+        Return the constraints that depend on w, in the order of the r at which they appear.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import constraint_family
+            sage: constraint_family(r=3, particles="bosons").constraints()
+            [l[1] <= N - 1 + w1, 2*l[1] + l[2] <= 2*N - 2 + 2*w1 + w2]
+        """
         return list(self._with_w())
 
     def pauli(self) -> list[FamilyConstraint]:
-        """Return those that do not depend on w: Pauli's, or for bosons ``l[d] >= 0``."""
+        r"""
+        Return those that do not depend on w: Pauli's, or for bosons ``l[d] >= 0``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import constraint_family
+            sage: constraint_family(r=3, S=0).pauli()
+            [l[1] <= 2, l[d] >= 0]
+        """
         family, model = self._range, self._system.sector
+        # Each bounds a plain sum of the first occupations, and such rows come first.
         sums = takewhile(lambda row: row[1] == (1,), self._system.sparse_rows)
+        found = [row[0][0] for row in sums if not depends_on_weights(row)]
         ends = {1: Index("", 1), model.d - 1: Index("d", -1)}
-        found = [row[0][0] for row in sums if not row[2][-1]]
         if family.is_generic:
             between = range(Index("K", 1).at(model), Index("J", 0).at(model))
             if found != [1, *between, model.d - 1]:
@@ -135,7 +189,15 @@ class ConstraintFamily(Report):
         return chain(self.pauli(), self._with_w())
 
     def generating_vertices(self) -> list[FamilyVertex]:
-        """Return the generating vertices, one for each lineup."""
+        r"""
+        Return the generating vertices, one for each lineup.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import constraint_family
+            sage: constraint_family(r=2, S=0).generating_vertices()
+            [(2 (K-1 times), 1 + w1, 1 - w1, 0, ...)]
+        """
         walk = LineupWalk(self._system.sector, self.r)
         walk.checked_count()
         return [FamilyVertex(self._range, lineup) for lineup in walk.excitations()]
@@ -187,7 +249,8 @@ class ConstraintFamily(Report):
         return notation.latex_display(lines, lambda c: c if isinstance(c, str) else _marked(c))
 
     def _csv_lines(self) -> Iterator[str]:
-        moves = sorted({i for row in self._system.sparse_rows if row[2][-1] for i in row[0]})
+        rows = filter(depends_on_weights, self._system.sparse_rows)
+        moves = sorted({i for row in rows for i in row[0]})
         indices = [*map(self._range.anchored, moves), *(c._moves[0] for c in self.pauli())]
         names = list(dict.fromkeys(map(str, indices)))
         costs = [f"cost{j}" for j in range(1, self.r + 1)]
@@ -206,12 +269,25 @@ class ConstraintFamily(Report):
         return self._csv_lines() if format == "csv" else self._text_lines(full=True)
 
     def to_latex(self) -> str:
-        """Return a sentence with the range, and an ``align*`` environment with the constraints."""
+        r"""
+        Return a sentence with the range, and an ``align*`` environment with the constraints.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import constraint_family
+            sage: print(constraint_family(r=2, particles="bosons").to_latex())
+            For $r = 2$, $\text{bosons}$, $N \ge 1$, $d \ge 2$, the constraints are
+            ...
+            \end{align*}
+        """
         return "\n".join(self.formatted("latex"))
 
     def to_csv(self) -> str:
         r"""
-        Return a table with each normal over the ``f_i``, and how far each level is below the first.
+        Return a table with one row for each constraint.
+
+        The column ``eta[i]`` has the multiple of ``sum(1..i)`` on the left side. The column
+        ``costj`` has the multiple of the j-th weight that is subtracted on the right.
 
         EXAMPLES::
 
@@ -241,16 +317,37 @@ class ConstraintFamily(Report):
 
     @classmethod
     def from_json(cls, text: str | bytes) -> ConstraintFamily:
-        """Read what :meth:`to_json` wrote. ``spinpoly audit`` checks that it is true."""
+        r"""
+        Read what :meth:`to_json` wrote. ``spinpoly audit`` checks that it is true.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import ConstraintFamily, constraint_family
+            sage: family = constraint_family(r=3)
+            sage: ConstraintFamily.from_json(family.to_json()) == family
+            True
+        """
         return cls(*stored_family(json_document(text)))
 
     @classmethod
     def read(cls, path: FilePath) -> ConstraintFamily:
-        """Like :meth:`from_json`, for a file of any size, which may be compressed."""
+        r"""
+        Like :meth:`from_json`, for a file of any size, which may be compressed.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import ConstraintFamily, constraint_family
+            sage: path = tmp_filename(ext=".json.gz")
+            sage: constraint_family(r=3).write(path)
+            sage: ConstraintFamily.read(path).counts()
+            generic spin, r = 3: 3 constraints with w, from 6 lineups
+        """
         return cls(*stored_family(read_document(path)))
 
 
-def family_of(family: FamilyRange, backend: str = "native", **options: Any) -> ConstraintFamily:
+def family_of(
+    family: FamilyRange, backend: str = "native", **options: Unpack[RunKeywords]
+) -> ConstraintFamily:
     """Return the constraints of a range."""
     system = enumeration.constraints(checked_model(family), family.r, None, backend, **options)
     return ConstraintFamily(family, system)
@@ -264,7 +361,7 @@ def constraint_family(
     particles: str | None = None,
     N: Number | None = None,
     shape: Numbers | None = None,
-    **options: Any,
+    **options: Unpack[RunKeywords],
 ) -> ConstraintFamily:
     r"""
     Return the constraints for r weights with N, d and w symbolic.

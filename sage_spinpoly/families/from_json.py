@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from math import gcd
+from typing import NamedTuple
 
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.errors import InputError
@@ -16,8 +17,15 @@ from sage_spinpoly.relaxed.polytope.packed_rows import sorted_rows
 from sage_spinpoly.relaxed.polytope.row_writer import Memo
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
 
-#: Names of moves, in order; those as indices; and the supports that they are in the model.
-_Moves = tuple[list[str], tuple[Index, ...], list[tuple[int, ...]]]
+
+class _Moves(NamedTuple):
+    """The moves of a stored constraint, in their order."""
+
+    names: list[str]
+    indices: tuple[Index, ...]
+    #: Their numbers in the model sector, once for each value of a running index. There are none
+    #: if the names are not those that the family would write.
+    supports: list[tuple[int, ...]]
 
 
 def _moves(family: FamilyRange, names: tuple[str, ...]) -> _Moves:
@@ -25,11 +33,13 @@ def _moves(family: FamilyRange, names: tuple[str, ...]) -> _Moves:
     order = sorted(names, key=lambda x: 0 if indices[x].anchor == "i" else indices[x].at(model))
     moves = tuple(indices[name] for name in order)
     supports = FamilyConstraint(family, moves, (), (), 1)._supports(model)
-    # Any other name of a move of the model would be another move in the rest of the family.
-    alone = [(Index("", 1),), (Index("d", -1),), *[(Index("i", 0),)] * family.is_generic]
-    proper = moves in alone or moves == tuple(map(family.anchored, supports[0]))
-    ordered = all(x == tuple(sorted({i for i in x if 0 < i < model.d})) for x in supports)
-    return order, moves, supports if proper and ordered else []
+    pauli = [(Index("", 1),), (Index("d", -1),)]
+    if family.is_generic:
+        pauli.append((Index("i", 0),))
+    # Two names for one move of the model would be two different moves in the other sectors.
+    well_named = moves in pauli or moves == tuple(map(family.anchored, supports[0]))
+    in_order = all(x == tuple(sorted({i for i in x if 0 < i < model.d})) for x in supports)
+    return _Moves(order, moves, supports if well_named and in_order else [])
 
 
 def _rows(

@@ -8,16 +8,23 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import groupby
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, overload
 
-from sage_spinpoly.core.aliases import Document, FilePath, Number, Numbers
+from sage_spinpoly.core.aliases import (
+    Document,
+    FilePath,
+    Number,
+    Numbers,
+    RunKeywords,
+    SearchKeywords,
+)
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.packed_list import grouped
 from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
 from sage_spinpoly.core.representation.particles import Spin
 from sage_spinpoly.core.representation.sector import Sector, checked_rank
 from sage_spinpoly.core.result import Report, json_lines, read_document, titled
-from sage_spinpoly.families.family import ConstraintFamily, family_of
+from sage_spinpoly.families.family import ConstraintFamily, depends_on_weights, family_of
 from sage_spinpoly.families.from_json import stored_family
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.families.stability import Stability
@@ -28,9 +35,12 @@ from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.polytope.constraint import Constraint, SparseRow, row_order, tight_costs
 from sage_spinpoly.relaxed.polytope.packed_rows import PLAIN_ROWS
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
-from sage_spinpoly.unrelaxed.orbital_hierarchy import orbital_hierarchy
+from sage_spinpoly.unrelaxed.orbital_hierarchy import OrbitalHierarchy, orbital_hierarchy
 
-Constraints: TypeAlias = ConstraintSystem | ConstraintFamily
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+SystemOrFamily: TypeAlias = ConstraintSystem | ConstraintFamily
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,7 +69,19 @@ class Hierarchy(Report):
         return not self.changed
 
     def counts(self) -> Hierarchy:
-        """Return the same, to be written without its lists."""
+        r"""
+        Return the same, to be written without its lists.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import hierarchy
+            sage: hierarchy(3, S=0).counts()
+            From r = 3 to r = 4, for the family with S = 0
+            ...
+            new: 3
+            changed: none
+            lost: none
+        """
         return replace(self, _only_counts=True)
 
     def _stability(self) -> Stability | None:
@@ -67,13 +89,23 @@ class Hierarchy(Report):
         return Stability(sector, self._scope.r + 1) if isinstance(sector, Spin) else None
 
     def summary(self) -> list[str]:
-        """Return the three answers, as lines of a report."""
+        r"""
+        Return the three answers, as lines of a report.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import hierarchy
+            sage: hierarchy(2).summary()
+            ['normals nested:         yes',
+             'right sides unchanged:  yes',
+             'old polytope at w3 = 0: yes']
+        """
         answers = {
             "normals nested:": self.normals_nested,
             "right sides unchanged:": self.bounds_unchanged,
-            f"limit w{self._scope.r + 1} -> 0 holds:": self.limit_holds,
+            f"old polytope at w{self._scope.r + 1} = 0:": self.limit_holds,
         }
-        return [f"{name:24}{'yes' if holds else 'no'}" for name, holds in answers.items()]
+        return [f"{name:23} {'yes' if holds else 'no'}" for name, holds in answers.items()]
 
     def _text_lines(self, full: bool) -> Iterator[str]:
         r = self._scope.r
@@ -83,10 +115,12 @@ class Hierarchy(Report):
         for title, rows in (("new", self.new), ("changed", changed), ("lost", self.lost)):
             if full or self._only_counts:
                 yield f"{title}: {len(rows) or 'none'}"
-                yield from () if self._only_counts else (f"  {row}" for row in rows)
+                if not self._only_counts:
+                    yield from (f"  {row}" for row in rows)
             else:
                 yield from titled(title, rows, full)
-        if (stability := self._stability()) is not None:
+        stability = self._stability()
+        if stability is not None:
             yield repr(stability)
 
     def _text(self, full: bool) -> str:
@@ -122,7 +156,7 @@ class Hierarchy(Report):
         return self._document(list)
 
     @staticmethod
-    def between(first: Constraints | FilePath, second: Constraints | FilePath) -> Hierarchy:
+    def between(first: SystemOrFamily | FilePath, second: SystemOrFamily | FilePath) -> Hierarchy:
         r"""
         Compare two results for r and r + 1, or their JSON files, which may be of any size.
 
@@ -142,25 +176,25 @@ class Hierarchy(Report):
         return _compared(scope, lower, upper)
 
 
-def _loaded(given: Constraints | FilePath) -> Constraints:
+def _loaded(given: SystemOrFamily | FilePath) -> SystemOrFamily:
     if isinstance(given, (str, os.PathLike)):
         document = read_document(given)
         if "pauli" in document:
             return ConstraintFamily(*stored_family(document))
         given = ConstraintSystem.from_document(document)
-    if not isinstance(given, Constraints) or getattr(given, "weights", None):
+    if not isinstance(given, SystemOrFamily) or getattr(given, "weights", None):
         raise InputError("A hierarchy compares families, or constraints for symbolic weights (-r).")
     return given
 
 
-def _scope_of(result: Constraints) -> Scope:
+def _scope_of(result: SystemOrFamily) -> Scope:
     if isinstance(result, ConstraintSystem):
         refuse_symmetry(result.sector, "The hierarchy")
         return Scope.checked(result.r, None, None, result.sector)
     return Scope(result.r, None, result.S, None, result._range.particles, result._range.fixed)
 
 
-def _system(result: Constraints) -> ConstraintSystem:
+def _system(result: SystemOrFamily) -> ConstraintSystem:
     return result if isinstance(result, ConstraintSystem) else result.model_system()
 
 
@@ -168,12 +202,16 @@ def _row(c: Constraint) -> SparseRow:
     return (*c.normal, c.costs)
 
 
-def _moved(result: Constraints, sector: Sector) -> Iterator[tuple[SparseRow, SparseRow]]:
-    """Yield each row in ``sector``, in order, with the row that it came from."""
+def _moved(result: SystemOrFamily, sector: Sector) -> Iterator[tuple[SparseRow, SparseRow]]:
+    """
+    Yield the rows that ``result`` has in ``sector``, in order, each with the row as it is stored.
+
+    The two differ for a family, whose model sector grows with r.
+    """
     if isinstance(result, ConstraintSystem):
         return ((row, row) for row in result.sparse_rows)
     move = cache(lambda i: result._range.anchored(i).at(sector))
-    own = (row for row in result.model_system().sparse_rows if row[2][-1])
+    own = filter(depends_on_weights, result.model_system().sparse_rows)
     pauli = [
         (_row(c), _row(f.specialize(result.model_system().sector)[0]))
         for f in result.pauli()
@@ -183,56 +221,135 @@ def _moved(result: Constraints, sector: Sector) -> Iterator[tuple[SparseRow, Spa
     return heapq.merge(pauli, moved, key=lambda pair: row_order(pair[0]))
 
 
-def _facets(result: Constraints, rows: Sequence[SparseRow]) -> Sequence[Facet]:
-    """Return what rows of the result stand for. Many are made only as they are used."""
+def _facets(result: SystemOrFamily, rows: Sequence[SparseRow]) -> Sequence[Facet]:
+    """Return the constraints for some rows of ``result``. A long list makes each when used."""
     if isinstance(result, ConstraintSystem):
         some = ConstraintSystem(result.sector, result.r, None, result.lineup_count, rows)
         return some if len(rows) > PLAIN_ROWS else tuple(some)
     model = result.model_system().sector
-    if len(rows) > PLAIN_ROWS and all(row[2][-1] for row in rows):
+    if len(rows) > PLAIN_ROWS and all(map(depends_on_weights, rows)):
         return result._listed(by_first_rank(model, result.r, rows))
     pauli = {_row(c): f for f in result.pauli() for c in f.specialize(model)}
     found: list[Facet] = []
     for r, run in groupby(zip(rows, first_ranks(model, rows), strict=True), lambda x: x[1]):
         alike = [row for row, _ in run]
-        found += map(pauli.get, alike, result._named(alike, r))
+        named = result._named(alike, r)
+        found += (pauli.get(row, c) for row, c in zip(alike, named, strict=True))
     return tuple(found)
 
 
+class _Match(NamedTuple):
+    """The rows with one normal for r and for r + 1. A list that lacks the normal has ``None``."""
+
+    before: SparseRow | None
+    after: SparseRow | None
+
+
+def _matches(
+    old: Iterator[tuple[SparseRow, SparseRow]], new: Iterable[SparseRow]
+) -> Iterator[_Match]:
+    """Merge two sorted lists by their normals. ``old`` is what :func:`_moved` yields."""
+    waiting = next(old, None)
+    for row in new:
+        while waiting and waiting[0][:2] != row[:2] and row_order(waiting[0]) < row_order(row):
+            yield _Match(waiting[1], None)
+            waiting = next(old, None)
+        if waiting and waiting[0][:2] == row[:2]:
+            yield _Match(waiting[1], row)
+            waiting = next(old, None)
+        else:
+            yield _Match(None, row)
+    while waiting:
+        yield _Match(waiting[1], None)
+        waiting = next(old, None)
+
+
 def _compared(
-    scope: Scope, lower: Constraints, upper: Constraints, progress: bool = True
+    scope: Scope, lower: SystemOrFamily, upper: SystemOrFamily, progress: bool = True
 ) -> Hierarchy:
-    """Merge the two lists in the sector of the upper one. Neither is held in memory."""
-    system, changed, lost, tight = _system(upper), [], [], []  # type: ignore[var-annotated]
+    """Compare the two lists in the sector of the upper one. Neither is held in memory."""
+    system = _system(upper)
+    rows: Iterable[SparseRow] = system.sparse_rows
+    if progress and len(system) > PLAIN_ROWS:
+        rows = progress_bar(True, iterable=rows, unit=" constraints")
+    changed: list[tuple[SparseRow, SparseRow]] = []
+    lost: list[SparseRow] = []
+    all_tight = True
 
-    def new_rows() -> Iterator[tuple[int, SparseRow]]:
-        old = _moved(lower, system.sector)
-        pair = next(old, None)
-        rows = system.sparse_rows
-        if progress and len(rows) > PLAIN_ROWS:
-            rows = progress_bar(True, iterable=rows, unit=" constraints")
-        for row in rows:
-            while pair and pair[0][:2] != row[:2] and row_order(pair[0]) < row_order(row):
-                lost.append(pair[1])
-                pair = next(old, None)
-            if pair and pair[0][:2] == row[:2]:
-                before, pair = pair[1], next(old, None)
-                if row[2] == (*before[2], before[2][-1]):
+    def new_rows() -> Iterator[SparseRow]:
+        """Yield the new rows, which can be millions, and collect the few others on the way."""
+        nonlocal all_tight
+        for before, after in _matches(_moved(lower, system.sector), rows):
+            if before and after:
+                costs = before[2]
+                if after[2] == (*costs, costs[-1]):  # the same right side
                     continue
-                changed.append((before, row))
-            else:
-                yield 0, row
+                changed.append((before, after))
+            elif before:
+                lost.append(before)
+            elif after:
+                yield after
             # Without its last level, each constraint for r + 1 must be valid and tight for r.
-            if row[2][:-1] != tight_costs(system.sector, row[:2], scope.r):
-                tight[:] = [False]
-        lost.extend(row for _, row in ([pair, *old] if pair else ()))
+            if after and after[2][:-1] != tight_costs(system.sector, after[:2], scope.r):
+                all_tight = False
 
-    new = _facets(upper, grouped(new_rows()).get(0, ()))
-    sides = (_facets(x, [pair[k] for pair in changed]) for k, x in enumerate((lower, upper)))
-    gone = tuple(dict.fromkeys(_facets(lower, lost)))
-    return Hierarchy(scope, new, tuple(zip(*sides, strict=True)), gone, all(tight) and not lost)
+    packed = grouped((0, row) for row in new_rows()).get(0, ())  # one group, for its packing
+    before = _facets(lower, [row for row, _ in changed])
+    after = _facets(upper, [row for _, row in changed])
+    return Hierarchy(
+        scope,
+        new=_facets(upper, packed),
+        changed=tuple(zip(before, after, strict=True)),
+        lost=tuple(dict.fromkeys(_facets(lower, lost))),
+        limit_holds=all_tight and not lost,
+    )
 
 
+@overload
+def hierarchy(
+    r: Number | None = ...,
+    S: Number | None = ...,
+    *,
+    sector: Sector | None = ...,
+    particles: str | None = ...,
+    N: Number | None = ...,
+    d: Number | None = ...,
+    shape: Numbers | None = ...,
+    relaxed: Literal[True] = ...,
+    w: Numbers | None = ...,
+    backend: str = ...,
+    **options: Unpack[RunKeywords],
+) -> Hierarchy: ...
+@overload
+def hierarchy(
+    r: Number | None = ...,
+    S: Number | None = ...,
+    *,
+    sector: Sector | None = ...,
+    particles: str | None = ...,
+    N: Number | None = ...,
+    d: Number | None = ...,
+    shape: Numbers | None = ...,
+    relaxed: Literal[False],
+    w: Numbers | None = ...,
+    backend: str = ...,
+    **options: Unpack[SearchKeywords],
+) -> OrbitalHierarchy: ...
+@overload
+def hierarchy(
+    r: Number | None = ...,
+    S: Number | None = ...,
+    *,
+    sector: Sector | None = ...,
+    particles: str | None = ...,
+    N: Number | None = ...,
+    d: Number | None = ...,
+    shape: Numbers | None = ...,
+    relaxed: bool,
+    w: Numbers | None = ...,
+    backend: str = ...,
+    **options: Unpack[SearchKeywords],
+) -> Hierarchy | OrbitalHierarchy: ...
 def hierarchy(
     r: Number | None = None,
     S: Number | None = None,
@@ -244,8 +361,9 @@ def hierarchy(
     shape: Numbers | None = None,
     relaxed: bool = True,
     w: Numbers | None = None,
+    backend: str = "native",
     **options: Any,
-) -> Any:
+) -> Hierarchy | OrbitalHierarchy:
     r"""
     Compare the constraints for r weights with those for r + 1.
 
@@ -274,16 +392,16 @@ def hierarchy(
     if not relaxed:
         if scope.sector is None:
             raise InputError("Unrelaxed constraints are compared for one sector. Give N and d.")
-        return orbital_hierarchy(scope.sector, scope.r, scope.weights, **options)
+        return orbital_hierarchy(scope.sector, scope.r, scope.weights, backend=backend, **options)
     if w is not None:
         raise InputError("The step from r to r + 1 needs symbolic weights. Give r in place of w.")
 
-    def computed(k: int) -> Constraints:
+    def computed(k: int) -> SystemOrFamily:
         if scope.sector:
             return enumeration.constraints(
-                scope.sector, checked_rank(scope.sector, k), None, **options
+                scope.sector, checked_rank(scope.sector, k), None, backend, **options
             )
-        return family_of(replace(scope.family, r=k), **options)
+        return family_of(replace(scope.family, r=k), backend, **options)
 
     upper = computed(scope.r + 1)
     return _compared(scope, computed(scope.r), upper, options.get("progress", True))

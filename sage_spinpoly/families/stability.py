@@ -33,14 +33,30 @@ class Stability(Result):
         return {"d - J": self.sector.d - J, "K": K, "2*S": J - K}
 
     def conditions(self) -> dict[str, bool]:
-        """Return each condition, as text, with whether it holds."""
+        r"""
+        Return each condition, as text, with whether it holds.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=6, S=0, d=6).stability(4).conditions()
+            {'2*S >= r - 1': False, 'K >= r - 1': True, 'd - J >= r - 1': True}
+        """
         return {f"{name} >= r - 1": size >= self.r - 1 for name, size in self._sizes().items()}
 
     def __bool__(self) -> bool:
         return all(self.conditions().values())
 
     def has_family(self) -> bool:
-        """Return whether the sector lies in the range of the family of its spin."""
+        r"""
+        Return whether the sector lies in the range of the family of its spin.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: [SpinSector(N=6, S=0, d=6).stability(r).has_family() for r in (4, 5)]
+            [True, False]
+        """
         return self.sector in FamilyRange(self.r, self.sector.S)
 
     def _repr_(self) -> str:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, TypeAlias
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, TypeAlias
 
 from sage_spinpoly.core.aliases import Document, Linear, Vector
 from sage_spinpoly.core.polytope import notation
@@ -16,6 +16,7 @@ from sage_spinpoly.families.ranges import FamilyRange, check_range
 from sage_spinpoly.families.rational_functions import substituted, terms_of
 from sage_spinpoly.relaxed.polytope.constraint import Constraint
 from sage_spinpoly.relaxed.polytope.lineups import SparseLineup, vertex, weighted_moves
+from sage_spinpoly.relaxed.polytope.row_writer import Memo
 
 
 def _name(index: Index, family: FamilyRange, latex: bool) -> str:
@@ -25,40 +26,44 @@ def _name(index: Index, family: FamilyRange, latex: bool) -> str:
 
 
 def _terms(value: Linear) -> list[notation.Term]:
-    """Return a rational, or a linear polynomial in w, with its constant first."""
+    """Return the terms of a rational, or of a linear polynomial in w, with the constant first."""
     if not hasattr(value, "constant_coefficient"):
         return [(value, "")]
-    return [(value.constant_coefficient(), ""), *((c, str(w)) for c, w in value if w != 1)]
+    pairs = zip(value.coefficients(), value.monomials(), strict=True)
+    return [(value.constant_coefficient(), ""), *((c, str(w)) for c, w in pairs if w != 1)]
 
 
-class _Moves(dict[Index, tuple[Any, Any, int, int, int]]):
-    """
-    For each move: its name, that of the next orbital, and its top sum in N, S and 1.
+class _PartialSum(NamedTuple):
+    """What is needed to write the sum of the first i occupations in all sectors of a family."""
 
-    If ``latex`` is ``None``, the two are indices in place of names.
-    """
+    #: The names of orbital i and of orbital i + 1.
+    last: str
+    following: str
+    #: The value of the sum on the highest weight, as its multiples of N, of S and of 1.
+    N: int
+    S: int
+    constant: int
 
-    def __init__(self, family: FamilyRange, latex: bool | None) -> None:
-        self.family, self.latex = family, latex
 
-    def name(self, index: Index) -> Index | str:
-        return index if self.latex is None else _name(index, self.family, self.latex)
-
-    def __missing__(self, move: Index) -> tuple[Any, Any, int, int, int]:
-        family, model = self.family, self.family.model()
+def _partial_sum(family: FamilyRange, latex: bool, end: Index) -> _PartialSum:
+    model = family.model()
+    following = Index(end.anchor, end.offset + 1)
+    if end.anchor and not family.is_generic:
         # With a fixed spin, K+1 and J can be one orbital, which must have one name.
-        after = Index(move.anchor, move.offset + 1)
-        if move.anchor and not family.is_generic:
-            after = family.anchored(after.at(model))
-        top, end = 0, family.value(move)
-        for height, count in family.columns:
-            top += count * min(end, height, key=lambda x: substituted(x, numbers_of(model)))
-        N, S, one = (int(terms_of(top).get(m, 0)) for m in (("N",), ("S",), ()))
-        self[move] = self.name(move), self.name(after), N, S, one
-        return self[move]
+        following = family.anchored(following.at(model))
+    # Each column of the diagram adds i or its height, whichever is smaller in the model.
+    top = sum(
+        count * min(family.value(end), height, key=lambda x: substituted(x, numbers_of(model)))
+        for height, count in family.columns
+    )
+    N, S, constant = (int(terms_of(top).get(monomial, 0)) for monomial in (("N",), ("S",), ()))
+    return _PartialSum(_name(end, family, latex), _name(following, family, latex), N, S, constant)
 
 
-_known_moves = lru_cache(maxsize=16)(_Moves)
+@lru_cache(maxsize=16)
+def _partial_sums(family: FamilyRange, latex: bool) -> Memo[Index, _PartialSum]:
+    """Return a table that fills itself. Millions of constraints share a few partial sums."""
+    return Memo(partial(_partial_sum, family, latex))
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,11 +89,27 @@ class FamilyConstraint(Formula):
 
     @property
     def eta(self) -> dict[str, int]:
-        """The normal in the paper's basis: the multiple of each ``f_i``, by the name of i."""
+        r"""
+        The normal in the paper's basis: the multiple of each ``f_i``, by the name of i.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import constraint_family
+            sage: constraint_family(r=3, S=0).constraints()[-1].eta
+            {'K-1': 1, 'K': 1, 'K+1': 1}
+        """
         return dict(zip(map(str, self._moves), self._values, strict=True))
 
     def depends_on_weights(self) -> bool:
-        """Return whether the right side depends on w. That of a Pauli constraint does not."""
+        r"""
+        Return whether the right side depends on w. That of a Pauli constraint does not.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import constraint_family
+            sage: [c.depends_on_weights() for c in constraint_family(r=2, S=0)]
+            [False, False, True]
+        """
         return any(self._costs)
 
     def specialize(self, sector: Sector) -> list[Constraint]:
@@ -107,25 +128,27 @@ class FamilyConstraint(Formula):
         return self._costs
 
     def _supports(self, sector: Sector) -> list[tuple[int, ...]]:
+        """Return the numbers of the moves in ``sector``, once for each value of a running index."""
         if self._moves[0].anchor == "i":
             return [(i,) for i in range(Index("K", 1).at(sector), Index("J", 0).at(sector))]
         return [tuple([move.at(sector) for move in self._moves])]
 
-    def _sides(self, latex: bool | None) -> tuple[list[notation.Block], str, list[notation.Term]]:
-        anchor, known = self._moves[0].anchor, _known_moves(self._family, latex)
-        blocks, first = [], Index("", 1) if latex is None else "1"
+    def _sides(self, latex: bool) -> notation.Sides:
+        """Return the runs of equal coefficients, the relation, and the terms of the right side."""
+        anchor = self._moves[0].anchor
         if anchor == "d":
-            last = known.name(Index("d", 0))
-            return [(1, last, last)], ">=", []
+            return [(1, "d", "d")], ">=", []
         if anchor == "i":
-            return [(1, first, known.name(Index("i", 0)))], "<=", [(1, "K"), (1, "i")]
-        height, N, S, one = sum(self._values), 0, 0, 0
-        for move, value in zip(self._moves, self._values, strict=True):
-            last, after, n, s, c = known[move]
-            blocks.append((height, first, last))
-            first, height = after, height - value
-            N, S, one = N + value * n, S + value * s, one + value * c
-        levels = [one - cost for cost in self._costs]
+            return [(1, "1", "i")], "<=", [(1, "K"), (1, "i")]
+        sums = _partial_sums(self._family, latex)
+        blocks, first, coefficient = [], "1", sum(self._values)
+        N, S, constant = 0, 0, 0
+        for move, drop in zip(self._moves, self._values, strict=True):
+            last, following, its_N, its_S, its_constant = sums[move]
+            blocks.append((coefficient, first, last))
+            first, coefficient = following, coefficient - drop
+            N, S, constant = N + drop * its_N, S + drop * its_S, constant + drop * its_constant
+        levels = [constant - cost for cost in self._costs]
         return blocks, "<=", [(N, "N"), (S, "S"), *notation.weight_terms(levels)]
 
     def _written(self, latex: bool) -> str:
@@ -151,11 +174,11 @@ class FamilyConstraint(Formula):
 
         l, j = function("l"), ring.var("j")
 
-        def named(index: Index) -> Any:
-            anchor, offset = index
+        def named(name: str) -> Any:
+            anchor, offset = Index.read(name)
             return ring(offset) + (ring.var(anchor) if anchor else 0)
 
-        blocks, relation, terms = self._sides(latex=None)
+        blocks, relation, terms = self._sides(latex=False)
         left = sum(
             a * (l(named(low)) if low == high else symbolic_sum(l(j), j, named(low), named(high)))
             for a, low, high in blocks
@@ -207,7 +230,7 @@ class FamilyVertex(Formula):
         entries = vertex(model, self._lineup, weights)
         changed = {j for i in weighted_moves(self._lineup, weights) for j in (i, i + 1)}
 
-        def run(value: int, length: str) -> str:
+        def run(value: Linear | int, length: str) -> str:
             if latex:
                 return rf"\underbrace{{{value},\ldots,{value}}}_{{{length}}}"
             return f"{value} ({length} times)"
@@ -215,6 +238,7 @@ class FamilyVertex(Formula):
         def listed(first: int, last: int) -> list[str]:
             return [notation.polynomial(x, latex) for x in entries[first - 1 : last]]
 
+        # The entries that the lineup changes are listed, and the long runs between are counted.
         start, end = min({*changed, levels[0] + 1}), max({*changed, levels[-1]})
         anchor = next(iter(family.anchors))
         if family.fixed:

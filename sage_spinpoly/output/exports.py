@@ -10,12 +10,11 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import check_writable, write_atomically
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.affine_rows import AffineRow
+from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.hulls.orbits import permuted, walk_of
-from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
-from sage_spinpoly.relaxed.polytope.system import problem_label
 
 #: The most numbers in a file for cdd, lrs or Normaliz.
 MAX_NUMBERS = 5_000_000
@@ -26,11 +25,9 @@ _EXTENSIONS = {".ine": "ine", ".ext": "ext", ".in": "normaliz", ".csv": "csv", "
 _INSTEAD = "Export the inequalities of the sorted part (ordered), or the constraints as CSV"
 
 
-def _walk(polytope: BasePolytope) -> LineupWalk:
-    """Return the walk, unless a sample shows that it is too long to wait for a refusal."""
-    walk = walk_of(polytope.relaxed())
-    walk.checked_count(MAX_LINEUPS, _INSTEAD)
-    return walk
+def _check_lineups(polytope: BasePolytope) -> None:
+    """Refuse at once if a sample of the lineups shows that the file would be far too large."""
+    walk_of(polytope.relaxed()).checked_count(MAX_LINEUPS, _INSTEAD)
 
 
 def _check_size(rows: int, d: int) -> None:
@@ -48,7 +45,7 @@ def _description(polytope: BasePolytope, ordered: bool) -> tuple[list[AffineRow]
     d = polytope.sector.d
     _check_size(d, d)
     if not ordered:
-        _walk(polytope)
+        _check_lineups(polytope)
     system = polytope.constraints()
     _check_size(len(system) + d, d)
     rows, equations = system.rows()
@@ -57,7 +54,8 @@ def _description(polytope: BasePolytope, ordered: bool) -> tuple[list[AffineRow]
 
 def _caption(polytope: BasePolytope, ordered: bool) -> str:
     part = "decreasing occupations" if ordered else "occupations in any order"
-    part += " within each irrep" * (polytope.sector.symmetry is not None)
+    if polytope.sector.symmetry is not None:
+        part += " within each irrep"
     kind = "" if polytope.is_relaxed else ", unrelaxed"
     return f"{problem_label(polytope.sector, polytope.r, polytope.weights)}{kind}: {part}"
 
@@ -73,18 +71,20 @@ def _cdd(caption: str, header: Sequence[str], rows: Sequence[AffineRow]) -> str:
 
 def _ine(polytope: BasePolytope, ordered: bool) -> str:
     inequalities, equations = _description(polytope, ordered)
-    (linear,) = _lines([["linearity", len(equations), *range(1, len(equations) + 1)]])
+    count = len(equations)
+    linear = " ".join(map(str, ["linearity", count, *range(1, count + 1)]))
     return _cdd(_caption(polytope, ordered), ["H-representation", linear], equations + inequalities)
 
 
 def _ext(polytope: BasePolytope, ordered: bool) -> str:
     rows: Sequence[AffineRow]
+    if polytope.is_relaxed or not ordered:
+        _check_lineups(polytope)
     if ordered:
-        if polytope.is_relaxed:
-            _walk(polytope)
         rows = [(1, *v) for v in polytope.constraints().vertices()]
     else:
-        rows = _orbits(((1, *v) for v in _walk(polytope).generating_vertices()), polytope.sector)
+        corners = walk_of(polytope.relaxed()).generating_vertices()
+        rows = _orbits(((1, *v) for v in corners), polytope.sector)
     return _cdd(_caption(polytope, ordered), ["V-representation"], rows)
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import accumulate
 from math import atan2
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage_spinpoly.core.aliases import Polyhedron
-from sage_spinpoly.core.polytope.affine_rows import from_rows
+from sage_spinpoly.core.polytope.affine_rows import AffineRow, from_rows
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.levels import drops
 from sage_spinpoly.core.representation.sector import Sector, fermi_levels, width
 from sage_spinpoly.core.representation.sums import SectorSum
@@ -24,7 +24,7 @@ Corner = tuple[Rational, Rational]
 _Cut = tuple[LinearConstraint, list[tuple[int, int]], Rational]
 
 #: The two kinds of facet of an unrelaxed polytope, by their colours.
-NESTED_NAMES = {1: "unrelaxed: shared limits", 2: "unrelaxed: further limits"}
+NESTED_NAMES = {1: "unrelaxed: shared constraints", 2: "unrelaxed: further constraints"}
 
 
 def without_symmetry(polytope: BasePolytope) -> Polytope:
@@ -32,7 +32,8 @@ def without_symmetry(polytope: BasePolytope) -> Polytope:
     merged: dict[Sector, list[Rational]] = {}
     for sector, weights in polytope.parts():
         merged.setdefault(sector.without_symmetry(), []).extend(weights)
-    if len({sector for sector, _ in polytope.parts()}) < len(polytope.parts()):  # states may repeat
+    # Two parts in one sector may use the same state, so their weights cannot be joined.
+    if len({sector for sector, _ in polytope.parts()}) < len(polytope.parts()):
         return Polytope.from_parts((s.without_symmetry(), w) for s, w in polytope.parts())
     return Polytope.from_parts((s, tuple(sorted(w, reverse=True))) for s, w in merged.items())
 
@@ -41,17 +42,22 @@ def outer_polytope(polytope: Polytope) -> tuple[str, Polytope]:
     """Return the name of the polytope that holds those of all weights, and that polytope."""
     if polytope.sector.symmetry is not None:
         return "without symmetry", without_symmetry(polytope)
-    outer = Polytope.from_parts((sector, (sum(w),)) for sector, w in polytope.parts())
+    outer = Polytope.from_parts((sector, (sum(w, QQ(0)),)) for sector, w in polytope.parts())
     if isinstance(polytope.sector, SectorSum):
         return "one state of each part", outer
     return "Pauli polytope" if polytope.sector.rule == "Pauli" else "polytope of r = 1", outer
 
 
-def ranks(polytope: Polytope, constraints: Sequence[Any]) -> list[int]:
-    """Return the least r at which each normal gives a facet. Elsewhere 2 stands for any r > 1."""
+def ranks(polytope: Polytope, constraints: Sequence[LinearConstraint]) -> list[int]:
+    """
+    Return the *rank* of each constraint: the least r at which its normal gives a facet.
+
+    A sum or an irrep has only two ranks: 2 if the right side depends on the weights, and else 1.
+    """
     if isinstance(polytope.sector, SectorSum) or polytope.sector.symmetry is not None:
-        return [1 + c.depends_on_weights() for c in constraints]
-    return first_ranks(polytope.sector, [(*c.normal, c.costs) for c in constraints])
+        return [2 if c.depends_on_weights() else 1 for c in constraints]
+    rows = [(*c.normal, c.costs) for c in constraints if isinstance(c, Constraint)]
+    return first_ranks(polytope.sector, rows)
 
 
 def rank_name(polytope: Polytope, rank: int) -> str:
@@ -75,7 +81,7 @@ def fermi_order(sector: Sector) -> list[int]:
 class Plane(NamedTuple):
     """The points with sum N that differ from ``through`` in three orbitals only, or in two."""
 
-    N: Rational
+    N: Exact
     through: Sequence[Rational]
     #: Counted from 0. The first two are the coordinates, and the third keeps the sum.
     orbitals: tuple[int, ...]
@@ -88,14 +94,17 @@ class Plane(NamedTuple):
         """Return all d occupations."""
         x = list(self.through)
         i, j, k = self.orbitals
-        x[i], x[j], x[k] = *corner, 0
-        x[k] = self.N - sum(x)
+        x[i], x[j], x[k] = *corner, QQ(0)
+        x[k] = self.N - sum(x, QQ(0))
         return x
 
     def cut(self, part: Polyhedron) -> list[Corner]:
         """Return the vertices, anticlockwise, of the intersection with a Sage polyhedron."""
         d = len(self.through)
-        held = [[-self.through[i], *(int(i == j) for j in range(d))] for i in self.fixed(range(d))]
+        others = [i for i in range(d) if i not in self.orbitals]
+        held: list[AffineRow] = [
+            [-self.through[i], *(int(i == j) for j in range(d))] for i in others
+        ]
         piece = from_rows(part.inequalities_list(), [*part.equations_list(), *held], "ppl")
         corners = [(v[self.orbitals[0]], v[self.orbitals[1]]) for v in piece.vertices()]
         x, y = (sum(c[k] for c in corners) / (len(corners) or 1) for k in (0, 1))
@@ -119,8 +128,9 @@ class Section:
     """
     The intersection of a polytope with a plane: a polygon, a segment, a point or nothing.
 
-    Of all permutations of a constraint, the one that is sorted like a point is the worst for it.
-    So a square is cut by just those that one of its corners violates, until none does.
+    The polytope has every permutation of each constraint, which are too many to list. But of these,
+    a point breaks most the one whose coefficients are sorted like the point. So we start from a
+    large square, and cut it by the constraint that a corner breaks most, until none is broken.
     """
 
     def __init__(self, polytope: Polytope, plane: Plane) -> None:
@@ -130,11 +140,13 @@ class Section:
         top = QQ(width(polytope.sector) + 1)
         corners = [(x * top, y * top) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
         inside: set[Corner] = set()
-        while corner := next((c for c in corners if c not in inside), None):
+        while not inside.issuperset(corners):
+            corner = next(c for c in corners if c not in inside)
             x = plane.point(corner)
             order = self._order(x)
             excess = self._excess(x, order, self._rows)
-            if (worst := max(excess)) <= 0:
+            worst = max(excess)
+            if worst <= 0:
                 inside.add(corner)
             else:
                 row = [self._rows[excess.index(worst)]]
@@ -143,21 +155,22 @@ class Section:
         #: The vertices, anticlockwise.
         self.corners: list[Corner] = corners
 
-    def _order(self, keys: Sequence[Any]) -> list[int]:
+    def _order(self, keys: Sequence[Exact] | Sequence[Corner]) -> list[int]:
         """Return the orbitals block after block, each by decreasing key."""
         blocks = self.polytope.sector.blocks()
         return [i for block in blocks for i in sorted(block, key=keys.__getitem__, reverse=True)]
 
     def _cut(self, c: LinearConstraint) -> _Cut:
         if isinstance(c, Constraint):
-            return c, list(c.eta.items()), c.bound()
+            return c, list(c.eta.items()), c.numeric_bound()
         a = [c.coefficients[i] for i in self._order(c.coefficients)]
-        return c, list(drops([*a, 0]).items()), c.bound()
+        return c, list(drops([*a, 0]).items()), c.numeric_bound()
 
     @staticmethod
     def _excess(x: Sequence[Rational], order: list[int], rows: list[_Cut]) -> list[Rational]:
-        sums = [0, *accumulate(x[i] for i in order)]
-        return [sum(value * sums[i] for i, value in eta) - bound for _, eta, bound in rows]
+        """Return by how much ``x``, with its orbitals in this order, breaks each row."""
+        sums = [QQ(0), *accumulate(x[i] for i in order)]
+        return [sum((value * sums[i] for i, value in eta), -bound) for _, eta, bound in rows]
 
     def edges(self) -> list[tuple[int, Corner, Corner]]:
         """Return the edges of a polygon, each with the least rank of a facet that cuts it out."""

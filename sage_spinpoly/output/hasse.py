@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from itertools import groupby
 from statistics import mean
-from typing import Any
 
 from sage_spinpoly.core.aliases import Number, Rows
 from sage_spinpoly.core.limits import check_limit
@@ -55,7 +54,7 @@ def _columns(rows: list[list[Excitation]], above: Covers) -> dict[Excitation, fl
     return column
 
 
-def _box(style: str, fill: str, edge: str) -> dict[str, Any]:
+def _box(style: str, fill: str, edge: str) -> dict[str, object]:
     return {"boxstyle": style, "facecolor": fill, "edgecolor": edge, "linewidth": 0.9}
 
 

@@ -28,6 +28,7 @@ def separator(sector: Sector) -> str:
 def chosen_lineup(sector: Sector, r: int, lineup: Any) -> SparseLineup:
     """Return the lineup with a number, counted from 1, or with the listed configurations."""
     if isinstance(lineup, str):
+        # Text is a list of configurations, unless it is one number other than the highest weight.
         if separator(sector) or ("->" in lineup and "," in lineup):
             lineup = [entry.strip() for entry in lineup.split("->")]
         else:
@@ -57,7 +58,8 @@ def _numbered(sector: Sector, r: int, number: int) -> SparseLineup:
 def _excitation(sector: Sector, entry: Numbers) -> Excitation:
     digits = list(entry) if isinstance(entry, str) and re.fullmatch(r"\d+", entry) else entry
     n = per_orbital(sector, digits, "occupations in a configuration of the lineup")
-    if not all(value in ZZ for value in n) or min(n) < 0 or not occurs(sector.highest_weight(), n):
+    top = sector.highest_weight()
+    if not all(value in ZZ for value in n) or min(n) < 0 or not occurs(top, list(map(int, n))):
         raise InputError(
             f"{entry} is no configuration of {label(sector)}: the occupations are whole numbers "
             "with sum N, and no k of them hold more than the first k of the highest weight."
@@ -66,7 +68,7 @@ def _excitation(sector: Sector, entry: Numbers) -> Excitation:
 
 
 def _check(sector: Sector, states: SparseLineup) -> None:
-    """Refuse unless an open set of decreasing functionals has these best states."""
+    """Refuse unless these are the lowest states, in order, for some generic orbital energies."""
     from sage.geometry.polyhedron.constructor import Polyhedron
 
     order: list[Excitation] = []
@@ -86,6 +88,7 @@ def _check(sector: Sector, states: SparseLineup) -> None:
             )
         order.append(excitation)
         place += count
+    # Each state must cost less than the next, the last less than any other, and each move above 0.
     rest = {lower for e in order for _, lower in surroundings(sector, e).below} - set(order)
     moves = sorted({i for e in (*order, *rest) for i in e})
     pairs = [*pairwise(order), *((order[-1], e) for e in rest), *(((), (i,)) for i in moves)]

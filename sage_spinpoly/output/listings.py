@@ -8,6 +8,7 @@ from sage_spinpoly.core.aliases import Document, Linear, Vector
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope import notation
 from sage_spinpoly.core.polytope.linear_system import csv_text
+from sage_spinpoly.core.polytope.sector_and_weights import problem_keys, problem_label
 from sage_spinpoly.core.polytope.weights import symbolic_weights
 from sage_spinpoly.core.representation.sector import Configuration
 from sage_spinpoly.core.result import json_text
@@ -17,13 +18,14 @@ from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.hulls.orbits import vertices
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk, SparseLineup, dense_lineup, vertex
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
-from sage_spinpoly.relaxed.polytope.system import problem_keys, problem_label
+from sage_spinpoly.relaxed.polytope.row_writer import Memo
 
 #: The most numbers in one listing.
 MAX_ENTRIES = 200_000_000
 
 
 def _watched(walk: LineupWalk, entries_each: int) -> Iterable[SparseLineup]:
+    """Return the lineups, with a progress bar if they are many. Refuse too long a listing."""
     count = walk.checked_count()
     check_limit(count * entries_each, MAX_ENTRIES, "The list has about {} numbers", "Lower r or d")
     shown = count > 20_000
@@ -65,14 +67,9 @@ def _vertex_table(
     keys: Document,
     format: str,
 ) -> str:
-    texts: dict[Linear, str] = {}
-    rows = [
-        [
-            texts.get(x) or texts.setdefault(x, notation.polynomial(x, format == "latex"))
-            for x in point
-        ]
-        for point in points
-    ]
+    # Few different entries occur, each in many vertices.
+    written: Memo[Linear, str] = Memo(lambda x: notation.polynomial(x, format == "latex"))
+    rows = [[written[x] for x in point] for point in points]
     if format == "json":
         head = problem_keys(problem.sector, problem.r, problem.weights)
         return json_text({**head, **keys, "vertices": rows})

@@ -41,14 +41,16 @@ def drawable(x: PointLike, polytope: BasePolytope) -> list[Rational]:
 def read_marks(polytope: BasePolytope, points: PointLike | None) -> list[Mark]:
     """Return the marks for one point, or for a list of points."""
     entries = [] if points is None else number_list(points, "The points")
-    if entries and (not hasattr(entries[0], "__len__") or _is_one_number(entries[0])):
+    if entries and _is_number(entries[0]):  # one point, and no list of them
         entries = [points if isinstance(points, Occupations) else entries]
     check_limit(len(entries), MAX_POINTS, "There are {} points", "Mark a sample of them")
     return [Mark(drawable(x, polytope), x in polytope) for x in entries]
 
 
-def _is_one_number(entry: object) -> bool:
-    return isinstance(entry, str) and len(number_list(entry, "A point")) == 1
+def _is_number(entry: object) -> bool:
+    if isinstance(entry, str):
+        return len(number_list(entry, "A point")) == 1
+    return not hasattr(entry, "__len__")
 
 
 def draw_marks(
@@ -59,13 +61,16 @@ def draw_marks(
 ) -> None:
     """Draw the points that are inside as dots and the others as crosses; hollow if projected."""
     for inside, colour, marker, size in ((True, INK, "o", 40), (False, RED, "X", 70)):
-        if places := [place(mark.occupations) for mark in marks if mark.inside == inside]:
-            picture._dots(
-                places,
-                "white" if projected else colour,
-                markeredgecolor=colour if projected else "white",
-                marker=marker,
-                size=size,
-                zorder=20,
-                legend_label=("inside" if inside else "outside") + ", off the plane" * projected,
-            )
+        places = [place(mark.occupations) for mark in marks if mark.inside == inside]
+        if not places:
+            continue
+        name = "inside" if inside else "outside"
+        picture._dots(
+            places,
+            "white" if projected else colour,
+            markeredgecolor=colour if projected else "white",
+            marker=marker,
+            size=size,
+            zorder=20,
+            legend_label=f"{name}, off the plane" if projected else name,
+        )

@@ -12,17 +12,17 @@ import tempfile
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import SupportsFloat, TypeAlias
 
-from sage_spinpoly.core.aliases import FilePath
+from sage_spinpoly.core.aliases import Array, FilePath
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import write_atomically
 from sage_spinpoly.core.optional import require
+from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.polytope.weights import weights_label
 from sage_spinpoly.core.representation.sector import label
 from sage_spinpoly.output.nested_polytopes import volume_caption
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
-from sage_spinpoly.relaxed.polytope.system import problem_label
 
 require("sage.plot.graphics", "passagemath", "A picture")
 require("matplotlib", "passagemath", "A picture")
@@ -40,7 +40,8 @@ _RANK_COLOURS = (
     *("#7fdbda", "#f7a8c4", "#6b7a1e", "#5e2b8c", "#b5e07a", "#d9622b", "#0b5d5d"),
 )
 
-Position = Sequence[Any]
+#: Two coordinates in a picture.
+Position: TypeAlias = "Sequence[SupportsFloat] | Array"
 
 
 def rank_colour(r: int) -> str:
@@ -73,7 +74,7 @@ def image_extension(path: FilePath) -> str:
     return extension
 
 
-def _rendered(save: Callable[..., object], extension: str, **options: Any) -> bytes:
+def _rendered(save: Callable[..., object], extension: str, **options: object) -> bytes:
     with tempfile.TemporaryDirectory() as folder:  # Sage renders only into a named file
         draft = Path(folder, f"picture{extension}")
         save(str(draft), **options)
@@ -93,7 +94,7 @@ def save_row(panels: Sequence[Picture], path: FilePath) -> None:
 class Picture(Graphics):
     """A Sage ``Graphics`` under construction. ``options`` are those of its ``show``."""
 
-    def __init__(self, title: str, size: tuple[float, float], **options: Any) -> None:
+    def __init__(self, title: str, size: tuple[float, float], **options: object) -> None:
         super().__init__()
         self._set_extra_kwds(
             {"title": title, "figsize": size, "dpi": 120, "fontsize": 10, "axes": False, **options}
@@ -111,7 +112,7 @@ class Picture(Graphics):
             numpoints=1,
         )
 
-    def with_options(self, options: Mapping[str, Any]) -> Picture:
+    def with_options(self, options: Mapping[str, object]) -> Picture:
         """Let the user's options of ``show`` override ours."""
         for name, value in options.items():
             if name in self.SHOW_OPTIONS:
@@ -128,25 +129,28 @@ class Picture(Graphics):
         return self
 
     def _show_range(self, *bounds: float) -> None:
+        """Set the left, right, lower and upper edge."""
         names = ("xmin", "xmax", "ymin", "ymax")
         self._extra_kwds.update(zip(names, map(float, bounds), strict=True), axes_pad=0)
 
     def _add(self, part: Graphics) -> None:
+        """Add one shape. Of those with the same entry, only the first shows in the legend."""
         (primitive,) = part
         options = primitive.options()
-        if entry := options.get("legend_label"):
+        entry = options.get("legend_label")
+        if entry:
             self.legend(True)
             if any(other.options().get("legend_label") == entry for other in self):
                 primitive.set_options({**options, "legend_label": None})
         self.add_primitive(primitive)
 
-    def _polygon(self, corners: Iterable[Position], colour: str, **style: Any) -> None:
+    def _polygon(self, corners: Iterable[Position], colour: str, **style: object) -> None:
         self._add(polygon2d(_floats(corners), color=colour, **style))
 
-    def _line(self, corners: Iterable[Position], colour: str, **style: Any) -> None:
+    def _line(self, corners: Iterable[Position], colour: str, **style: object) -> None:
         self._add(line2d(_floats(corners), color=colour, **style))
 
-    def _dots(self, places: Iterable[Position], colour: str, **style: Any) -> None:
+    def _dots(self, places: Iterable[Position], colour: str, **style: object) -> None:
         self._add(point2d(_floats(places), color=colour, **style))
 
     def _region(
@@ -161,11 +165,11 @@ class Picture(Graphics):
         elif corners:
             self._dots(corners, ink, marker="D", size=25 * size, **layer)
 
-    def _text(self, words: str, place: Position, colour: str = INK, **style: Any) -> None:
+    def _text(self, words: str, place: Position, colour: str = INK, **style: object) -> None:
         # Sage crops the image to the texts that are not clipped, and would cut the legend off.
         self._add(text(words, _floats([place])[0], color=colour, clip=True, **style))
 
-    def save(self, filename: FilePath, **options: Any) -> None:
+    def save(self, filename: FilePath, **options: object) -> None:
         """Save as Sage does, but never leave half a file."""
         if Path(filename).suffix == ".sobj":
             super().save(os.fspath(filename))

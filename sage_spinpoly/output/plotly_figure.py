@@ -4,34 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby
-from typing import Any, TypeAlias
+from typing import Any, SupportsFloat
 
 import numpy as np
 
-from sage_spinpoly.core.aliases import FilePath, Numbers, PointLike
+from sage_spinpoly.core.aliases import Figure, FilePath, Numbers, PointLike
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import write_atomically
 from sage_spinpoly.core.optional import require
 from sage_spinpoly.output.picture import GREY, INK, RED, rank_colour
 from sage_spinpoly.output.polytope_picture import is_solid
 from sage_spinpoly.output.projection_picture import Camera, outline
-from sage_spinpoly.output.scenes import Facet, Place, Scene, edges, scene_of
+from sage_spinpoly.output.scenes import DrawnFacet, Place, Scene, edges, scene_of
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
 
-Figure: TypeAlias = Any
 #: One part of a figure, in Plotly's JSON schema.
 Trace = dict[str, Any]
 
 _BUTTONS = {"displaylogo": False, "showSendToCloud": False}
 
 
-def _coordinates(places: Iterable[Sequence[Any]]) -> Trace:
+def _coordinates(places: Iterable[Sequence[SupportsFloat | None]]) -> Trace:
     """Return the lists x, y and z. A place of ``None`` ends a line."""
     rows = [[value if value is None else float(value) for value in place] for place in places]
     return {axis: [row[k] for row in rows] for k, axis in enumerate("xyz")}
 
 
-def _mesh(facets: Sequence[Facet]) -> Trace:
+def _mesh(facets: Sequence[DrawnFacet]) -> Trace:
     """Plotly takes the text from a corner of the triangle, so no two facets share a corner."""
     corners: list[Place] = []
     texts, triangles = [], []
@@ -54,13 +53,15 @@ def _mesh(facets: Sequence[Facet]) -> Trace:
     }
 
 
-def _lines(facets: Sequence[Facet], colour: str, **more: Any) -> Trace:
+def _lines(facets: Sequence[DrawnFacet], colour: str, **more: object) -> Trace:
     places = (place for ends, _, _ in edges(facets) for place in (*ends, (None,) * 3))
     style = {"mode": "lines", "line": {"color": colour, "width": 2}, "hoverinfo": "skip"}
     return {"type": "scatter3d", **_coordinates(places), **style, **more}
 
 
-def _dots(places: Iterable[Sequence[Any]], name: str, mode: str, **marker: Any) -> Trace:
+def _dots(
+    places: Iterable[Sequence[SupportsFloat | None]], name: str, mode: str, **marker: object
+) -> Trace:
     style = {"mode": mode, "marker": {"size": 4, **marker}, "name": name, "showlegend": True}
     return {"type": "scatter3d", **_coordinates(places), **style}
 
@@ -111,7 +112,8 @@ def turning_figure(
         "template": "plotly_white",
         "margin": {"l": 0, "r": 0, "b": 0, "t": 40 + 25 * scene.title.count("\n")},
     }
-    return plotly.Figure(_traces(scene), layout)
+    figure: Figure = plotly.Figure(_traces(scene), layout)
+    return figure
 
 
 def save_page(figure: Figure, path: FilePath) -> None:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from sage_spinpoly.core.aliases import Numbers, PointLike
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.output.facets_and_sections import Plane
 from sage_spinpoly.output.marks import read_marks
 from sage_spinpoly.output.picture import Picture
@@ -25,7 +24,7 @@ def polytope_picture(
     polytope: BasePolytope,
     points: PointLike | None = None,
     view: Numbers | None = None,
-    **options: Any,
+    **options: object,
 ) -> Picture:
     """Draw the whole polytope up to d = 4. Beyond, draw a section, or else a projection."""
     N, d = polytope.sector.N, polytope.sector.d
@@ -37,5 +36,5 @@ def polytope_picture(
         raise InputError(f"The picture for d = {d} is flat. Only that for d = 4 takes a view.")
     if d > 4:
         return section_picture(polytope, points, None, None, **options)
-    plane = Plane(N, (0,) * d, tuple(range(d)))
+    plane = Plane(N, [QQ(0)] * d, tuple(range(d)))
     return plane_picture(polytope, plane, read_marks(polytope, points)).with_options(options)

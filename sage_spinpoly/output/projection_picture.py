@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import permutations, product
+from typing import SupportsFloat
 
 import numpy as np
 
 from sage_spinpoly.core.aliases import Array, Numbers
-from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.output.marks import draw_marks
 from sage_spinpoly.output.picture import GREY, INK, LIGHT_GREY, Picture, axis_name, rank_colour
-from sage_spinpoly.output.scenes import Facet, Scene, edges, view_angles
+from sage_spinpoly.output.scenes import DrawnFacet, Scene, edges, view_angles
 
 
 class Camera:
@@ -25,17 +25,17 @@ class Camera:
         right = np.array([-np.sin(turn), np.cos(turn), 0])
         self._screen = np.array([right, np.cross(self.towards, right)])
 
-    def place(self, x: Sequence[Rational]) -> Array:
+    def place(self, x: Sequence[SupportsFloat] | Array) -> Array:
         """Return where three occupations appear."""
         return self._screen @ np.array(x, float)
 
-    def facing(self, facet: Facet) -> float:
+    def facing(self, facet: DrawnFacet) -> float:
         """Return the cosine between the outer normal and the direction to the viewer."""
         normal = np.array(facet.normal, float)
         return float(normal @ self.towards / np.linalg.norm(normal))
 
 
-def outline(facet: Facet) -> Array:
+def outline(facet: DrawnFacet) -> Array:
     """Return the vertices in cyclic order."""
     corners = np.array(facet.vertices, float)
     spokes = corners - corners.mean(axis=0)
@@ -55,7 +55,7 @@ def _draw_axes(picture: Picture, camera: Camera, scene: Scene) -> list[Array]:
     """Draw the three far walls of the cube and its scales. Return the places used."""
     side = float(scene.side)
     spans = [(float(low), float(low) + side) for low in scene.origin]
-    far = [span[int(part <= 0)] for span, part in zip(spans, camera.towards, strict=True)]
+    far = [low if t > 0 else high for (low, high), t in zip(spans, camera.towards, strict=True)]
     ticks = [_ticks(*span) for span in spans]
 
     def place(values: dict[int, float]) -> Array:
@@ -108,7 +108,8 @@ def solid_picture(scene: Scene, view: Numbers | None = None) -> Picture:
     used = _draw_axes(picture, camera, scene)
     _draw_outer(picture, camera, scene)
     for facet in scene.facets:
-        if (light := camera.facing(facet)) > 1e-9:
+        light = camera.facing(facet)
+        if light > 1e-9:
             corners = [camera.place(x) for x in outline(facet)]
             picture._polygon(corners, INK, edgecolor=INK, thickness=0.1, zorder=4)
             picture._polygon(
@@ -121,8 +122,9 @@ def solid_picture(scene: Scene, view: Numbers | None = None) -> Picture:
             picture._line([*corners, corners[0]], INK, thickness=0.6, zorder=8)
     ends = [camera.place(x) for x in scene.ends]
     picture._region(ends, rank_colour(1), rank_colour(1), 3, "polytope", zorder=8)
-    for x, _ in scene.marks if len(scene.marks) <= 10 else ():
-        # A line down to the floor tells the depth, which the projection loses.
+    # A line down to the floor tells the depth, which the projection loses. Many would only confuse.
+    few_marks = scene.marks if len(scene.marks) <= 10 else []
+    for x, _ in few_marks:
         foot = camera.place([x[0], x[1], scene.origin[2]])
         picture._line([camera.place(x), foot], INK, linestyle=":", thickness=0.9, zorder=9)
         picture._dots([foot], INK, size=6, zorder=9)

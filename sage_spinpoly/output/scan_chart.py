@@ -1,4 +1,4 @@
-"""A scan: how near each of many calculations is to a limit, and to a mean field."""
+"""A scan: how near each of many calculations is to a constraint, and to a mean field."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def _labels(names: Sequence[str]) -> tuple[str, list[str]]:
 
 
 def scan_picture(steps: Sequence[Step]) -> Picture:
-    """Draw the slack of the closest limit against the place of each calculation in the table."""
+    """Draw the slack of the closest constraint for each calculation in the table."""
     names: list[str] = []
     curves: dict[str | None, dict[int, Document]] = {}
     for step in steps:
@@ -59,7 +59,7 @@ def scan_picture(steps: Sequence[Step]) -> Picture:
     labels = [label if len(label) <= _LABEL else f"…{label[1 - _LABEL :]}" for label in labels]
     every = ceil(len(labels) * (max(map(len, labels)) + 2) / _CHARACTERS)
     picture = Picture(
-        "The slack of the closest limit",
+        "The slack of the closest constraint",
         (8.5, 4.2),
         frame=True,
         axes_labels=[shared[-_CHARACTERS:], "slack"],

@@ -11,7 +11,7 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope import notation
 from sage_spinpoly.core.polytope.affine_rows import AffineRow, built
 from sage_spinpoly.core.polytope.weights import weighted_sum
-from sage_spinpoly.core.rationals import QQ, Rational, number_list, rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, number_list, rational
 from sage_spinpoly.core.representation.sector import Sector, width
 from sage_spinpoly.output.facets_and_sections import (
     NESTED_NAMES,
@@ -30,18 +30,19 @@ from sage_spinpoly.relaxed.polytope.polytope import BasePolytope, Polytope
 
 #: Azimuth and elevation in degrees. From here no facet of a Pauli polytope is seen edge-on.
 VIEW = (28, 20)
-_IRREP_NAMES = {1: "limits shared with all irreps", 2: "limits of this irrep"}
+_IRREP_NAMES = {1: "constraints shared with all irreps", 2: "constraints of this irrep"}
 
-Place = tuple[Rational, ...]
+#: A point in the three coordinates of a picture.
+Place = tuple[Exact, ...]
 
 
-class Facet(NamedTuple):
+class DrawnFacet(NamedTuple):
     """One facet, in the three coordinates of a picture."""
 
     #: Which colour it has: for one sector, the least r at which its normal gives a facet.
     rank: int
     #: The outer normal.
-    normal: tuple[Rational, ...]
+    normal: tuple[Exact, ...]
     #: Its vertices, in no particular order.
     vertices: list[Place]
     inequality: str
@@ -57,10 +58,10 @@ class Scene(NamedTuple):
     orbitals: tuple[int, ...]
     #: The lowest corner of the cube, and its side.
     origin: Place
-    side: Rational
+    side: Exact
     outer_name: str
-    outer: list[Facet]
-    facets: list[Facet]
+    outer: list[DrawnFacet]
+    facets: list[DrawnFacet]
     #: The vertices of a point or a segment, which has no facet to draw.
     ends: list[Place]
     #: The user's points, in the three coordinates.
@@ -75,35 +76,38 @@ def view_angles(view: Numbers | None) -> list[float]:
     return [float(rational(angle, "An angle") % 360) for angle in angles]
 
 
-def edges(facets: Sequence[Facet]) -> Iterator[tuple[list[Place], Facet, Facet]]:
+def edges(facets: Sequence[DrawnFacet]) -> Iterator[tuple[list[Place], DrawnFacet, DrawnFacet]]:
     """Yield the ends of each edge, and the two facets that meet in it."""
     for one, other in combinations(facets, 2):
-        if len(ends := sorted({*one.vertices} & {*other.vertices})) == 2:
+        ends = sorted({*one.vertices} & {*other.vertices})
+        if len(ends) == 2:
             yield ends, one, other
 
 
-def _written(a: Sequence[Rational], bound: Rational, orbitals: Sequence[int] | None = None) -> str:
-    sign, relation = (1, "≤") if next(filter(None, a[::-1])) > 0 or bound > 0 else (-1, "≥")
+def _written(a: Sequence[Exact], bound: Exact, orbitals: Sequence[int] | None = None) -> str:
+    """Write ``a x <= bound``, or its negative if that has fewer minus signs."""
+    last = next(c for c in reversed(a) if c)
+    sign, relation = (1, "≤") if last > 0 or bound > 0 else (-1, "≥")
     terms = [(sign * c, f"λ{i + 1}") for c, i in zip(a, orbitals or range(len(a)), strict=True)]
     return f"{notation.linear(terms)} {relation} {sign * bound}"
 
 
-def all_facets(polytope: Polytope) -> list[Facet]:
+def all_facets(polytope: Polytope) -> list[DrawnFacet]:
     """Return the facets of a polytope with four orbitals, by rank."""
     if not face_numbers.dim(polytope):
         return []
     points, facets = vertices(walk_of(polytope)), []
     system = constraints_of(polytope)
     for c, rank in zip(system, ranks(polytope, system), strict=True):
-        a, bound = c.coefficients, c.bound()
+        a, bound = c.coefficients, c.numeric_bound()
         if a == (1, 1, 1, 0):
             a, bound = (0, 0, 0, -1), bound - polytope.sector.N
         face = [v for v in points if weighted_sum(a, v) == bound]
         for image, p in {tuple(a[i] for i in p): p for p in permutations(range(4))}.items():
             normal = tuple(value - image[3] for value in image[:3])
-            corners = [tuple(v[i] for i in p[:3]) for v in face]
+            corners: list[Place] = [tuple(v[i] for i in p[:3]) for v in face]
             text = _written(image, bound)
-            facets.append(Facet(rank, normal, corners, text, rank_name(polytope, rank)))
+            facets.append(DrawnFacet(rank, normal, corners, text, rank_name(polytope, rank)))
     return sorted(facets)
 
 
@@ -113,8 +117,13 @@ def _shadow(
     rows: Sequence[AffineRow],
     outer: Sequence[Place] = (),
     names: Mapping[int, str] = NESTED_NAMES,
-) -> tuple[list[Place], list[Facet]]:
-    """Project a hull. A facet that is the image of one of its ``rows`` is written as that."""
+) -> tuple[list[Place], list[DrawnFacet]]:
+    """
+    Return the vertices and the facets of the hull of ``points``, projected on three orbitals.
+
+    A facet that comes from one of the inequalities ``rows`` is labelled with that inequality. It
+    has rank 2 if it cuts off one of the points ``outer``, and otherwise rank 1.
+    """
     places = {tuple(v): tuple(v[i] for i in orbitals) for v in points}
     shadow = built(None, len(places) > 500, vertices=list(places.values()))
     corners, facets = [tuple(v) for v in shadow.vertices()], []
@@ -133,7 +142,7 @@ def _shadow(
         rank = 2 if any(weighted_sum(a, x) > bound for x in outer) else 1
         face = [x for x in corners if weighted_sum(a, x) == bound]
         text = tight.get(above) or _written(a, bound, orbitals)
-        facets.append(Facet(rank, a, face, text, names[rank]))
+        facets.append(DrawnFacet(rank, a, face, text, names[rank]))
     return corners, sorted(facets)
 
 
@@ -149,7 +158,11 @@ def _axes(sector: Sector, points: Sequence[Sequence[Rational]]) -> tuple[int, ..
 
 
 def _visible(polytope: Polytope, orbitals: Sequence[int]) -> list[list[Rational]]:
-    """Return vertices enough for the shadow on ``orbitals``. Their other entries mean nothing."""
+    """
+    Return points whose projection on ``orbitals`` has the same hull as that of the polytope.
+
+    Only the three largest and the three smallest entries of a vertex can matter for that.
+    """
     blocks = [[i for i in block if i in orbitals] for block in polytope.sector.blocks()]
     points = []
     for v in walk_of(polytope).generating_vertices():
@@ -160,26 +173,23 @@ def _visible(polytope: Polytope, orbitals: Sequence[int]) -> list[list[Rational]
             choices.append(set(permutations(ends, len(shown))))
         for choice in product(*choices):
             chosen = dict(zip(chain(*blocks), chain(*choice), strict=True))
-            points.append([chosen.get(i, 0) for i in range(len(v))])
+            points.append([chosen.get(i, QQ(0)) for i in range(len(v))])
     return points
 
 
 def _nested_scene(polytope: BasePolytope, marks: list[Mark]) -> Scene:
-    """Project an unrelaxed polytope inside its relaxation, or that of an irrep inside all."""
+    """Draw an unrelaxed polytope in its relaxation, or an irrep's in that without symmetry."""
     sector, title = polytope.sector, polytope_title(polytope)
     if sector.d > 4:
-        title += (
-            "\nprojected on three occupations"
-            if polytope.is_relaxed
-            else "\nprojected on three of them"
-        )
+        title += "\nprojected on three " + ("occupations" if polytope.is_relaxed else "of them")
     if polytope.is_relaxed:
         name, larger = outer_polytope(polytope.relaxed())
-        corners = polytope.relaxed().generating_vertices()
-        turned = [list(v) for v in corners for _ in sector.blocks()]
+        generating = polytope.relaxed().generating_vertices()
+        # With one exchange in each irrep, the vertices show the directions of the polytope.
+        turned = [list(v) for v in generating for _ in sector.blocks()]
         for point, block in zip(turned, cycle(sector.blocks())):
             point[block[0]], point[block[-1]] = point[block[-1]], point[block[0]]
-        orbitals = _axes(sector, [*corners, *turned])
+        orbitals = _axes(sector, [*generating, *turned])
         hull, outer = _shadow(_visible(larger, orbitals), orbitals, ())
         points = _visible(polytope.relaxed(), orbitals)
         corners, facets = _shadow(points, orbitals, (), hull, _IRREP_NAMES)

@@ -5,12 +5,11 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any
 
 from sage_spinpoly.core.aliases import Numbers, PointLike
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.point_input import DECIMAL_TOLERANCE
-from sage_spinpoly.core.rationals import Rational, integer, number_list
+from sage_spinpoly.core.rationals import QQ, Rational, integer, number_list
 from sage_spinpoly.output.facets_and_sections import (
     Corner,
     Plane,
@@ -55,7 +54,9 @@ def _chart(title: str, orbitals: Sequence[int], shown: Sequence[Position]) -> Pi
 
 
 def _segment(polytope: Polytope) -> list[Corner]:
-    return sorted({tuple(optimum(polytope, (1, 0), sign).vertex) for sign in (1, -1)})
+    """Return the ends of a polytope with two orbitals."""
+    ends = (optimum(polytope, (1, 0), sign).vertex for sign in (1, -1))
+    return sorted({(x, y) for x, y in ends})
 
 
 def plane_picture(polytope: BasePolytope, plane: Plane, marks: Sequence[Mark]) -> Picture:
@@ -99,7 +100,8 @@ def plane_picture(polytope: BasePolytope, plane: Plane, marks: Sequence[Mark]) -
 
 
 def _plane_caption(plane: Plane) -> list[str]:
-    if not (fixed := plane.fixed(plane.through)):
+    fixed = plane.fixed(plane.through)
+    if not fixed:
         return []
     runs = [(text, len(list(run))) for text, run in groupby(f"{float(v):.4g}" for v in fixed)]
     others = ", ".join(
@@ -115,6 +117,7 @@ def _plane_caption(plane: Plane) -> list[str]:
 def _orbitals(
     polytope: BasePolytope, through: Sequence[Rational], given: Numbers | None
 ) -> tuple[int, ...]:
+    """Return the three orbitals that vary, counted from 0: by default at the Fermi level."""
     d = polytope.sector.d
     if given is None:
         order = sorted(range(d), key=through.__getitem__, reverse=True)
@@ -133,20 +136,21 @@ def section_picture(
     points: PointLike | None,
     orbitals: Numbers | None,
     through: Numbers | None,
-    **options: Any,
+    **options: object,
 ) -> Picture:
     """Draw the section in which three orbitals vary and the others are those of ``through``."""
     N, d = polytope.sector.N, polytope.sector.d
     if d < 3:
         raise InputError(f"A section varies three orbitals, but d = {d}. Plot the polytope itself.")
     marks = read_marks(polytope, points)
+    # The user's choice comes first. Otherwise take a point that is sure to be in the polytope.
     if through is not None:
         x = drawable(through, polytope)
     elif marks:
         x = marks[0].occupations
     elif polytope.sector.symmetry is not None:
         corners = polytope.relaxed().generating_vertices()
-        x = [sum(column) / len(corners) for column in zip(*corners, strict=True)]
+        x = [sum(column, QQ(0)) / len(corners) for column in zip(*corners, strict=True)]
     elif polytope.is_relaxed:
         x = list(polytope.maximize(range(d, 0, -1)).vertex)
     else:

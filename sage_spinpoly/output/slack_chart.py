@@ -27,18 +27,20 @@ def report_for(
         if tolerance is None:
             return x
         x = x.occupations
-    report: CheckReport = polytope.check(x, tolerance)
-    return report
+    return polytope.check(x, tolerance)
 
 
 def _state(subject: int, slack: Slack) -> str:
+    """Return the legend entry of a bar. One about core or empty orbitals is set aside."""
     if subject == FROZEN:
         return "set aside"
-    return "pinned" if slack.pinned else "violated" if slack.slack < 0 else "kept"
+    if slack.pinned:
+        return "pinned"
+    return "violated" if slack.slack < 0 else "kept"
 
 
 def _inequality(slack: Slack) -> str:
-    """Break a long inequality before a sign. In the font of a chart, l looks like a bar."""
+    """Write a constraint in short lines, and with λ, since a chart's l looks like a bar."""
     blocks, relation, terms = slack.constraint.sides()
     left = notation.signed_terms(notation.block_terms(blocks, letter="λ"))
     first, *others = notation.signed_terms(terms)
@@ -55,7 +57,7 @@ def slack_picture(report: CheckReport) -> Picture:
     if report.slacks is None:
         raise InputError(
             f"In this sector at r = {report.polytope.r}, a check does not list the constraints, so "
-            "there are no slacks to draw. Its report gives the distance and a broken limit."
+            "there are no slacks to draw. Its report gives the distance and a broken constraint."
         )
     if not report.slacks:
         raise InputError("With d = 1 there are no constraints, and so no slacks to draw.")

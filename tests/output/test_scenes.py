@@ -32,7 +32,7 @@ def test_each_facet_is_named_by_an_inequality_that_cuts_it_out(P):
         assert {v for v, value in slacks.items() if value == 0} == set(facet.vertices)
 
 
-def test_the_further_limits_are_those_that_cut_the_relaxed_polytope():
+def test_the_further_constraints_are_those_that_cut_the_relaxed_polytope():
     scene, relaxed = scene_of(UNRELAXED, None), TRIPLET.polyhedron(ordered=True)
     for facet in scene.facets:
         cuts = any(slack(facet.inequality, v) < 0 for v in relaxed.vertices())

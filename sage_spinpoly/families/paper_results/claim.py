@@ -11,7 +11,7 @@ CONFIRMED, NOT_LITERAL, MISMATCH = "confirmed", "not literal", "mismatch"
 
 
 class Claim(NamedTuple):
-    """A record of :func:`reproduce_paper`."""
+    """One statement of the paper beside what was computed, from :func:`reproduce_paper`."""
 
     #: What the statement is about.
     name: str
@@ -31,6 +31,16 @@ class Claim(NamedTuple):
 def claim(
     name: str, holds: object, published: Iterable[str], computed: Iterable[str], known: bool = False
 ) -> Claim:
-    """Return the record. For a ``known`` point, ``holds`` says whether the evidence does."""
-    status = MISMATCH if not holds else NOT_LITERAL if known else CONFIRMED
+    """
+    Return the record of a statement, which is a mismatch unless ``holds`` is true.
+
+    A ``known`` point is one where the paper must not be taken literally. There ``holds`` says
+    whether the evidence for that was found again.
+    """
+    if not holds:
+        status = MISMATCH
+    elif known:
+        status = NOT_LITERAL
+    else:
+        status = CONFIRMED
     return Claim(name, status, tuple(published), tuple(computed))

@@ -32,7 +32,7 @@ def sample_sectors(kind: str, r: int) -> list[Spin]:
     """Return a sector at the edge of the family's range, and one inside it."""
     family = FamilyRange(r, SPINS[kind])
     edge, singly = family.margin, family.least_singly
-    inner = sector_with(edge + 3, singly + 4 * (family.S is None), edge + 2)
+    inner = sector_with(edge + 3, singly + 4 if family.is_generic else singly, edge + 2)
     return [sector_with(edge, singly, edge), inner]
 
 
@@ -59,12 +59,12 @@ def _configuration(text: str, sector: Spin) -> Configuration:
 def read_vertex(text: str, sector: Spin, r: int) -> tuple[Linear, ...]:
     """Return a published vertex in ``sector``."""
     values: Form = {"": 1, **{f"w{j}": w for j, w in enumerate(symbolic_weights(r), 1)}}
-    entries = []
+    entries: list[Linear] = []
     for part in text.split(","):
         count, _, entry = part.rpartition(" of ")
-        value = sum(c * values[name] for name, c in _form(entry, sector, r).items())
+        value = sum((c * values[name] for name, c in _form(entry, sector, r).items()), QQ(0))
         entries += [value] * _index(count or "1", sector)
-    return (*entries, *[0] * (sector.d - len(entries)))
+    return (*entries, *[QQ(0)] * (sector.d - len(entries)))
 
 
 def orbital_list(n: Configuration) -> str:

@@ -17,10 +17,8 @@ _PREAMBLE = r"""\documentclass{article}
 \usepackage{array,longtable}
 \setlength{\parindent}{0pt}
 \begin{document}"""
-_COLUMNS = "".join(
-    rf">{{\raggedright\arraybackslash{font}}}p{{{width}\linewidth}}"
-    for font, width in (("", 0.22), *[(r"\footnotesize\ttfamily", 0.35)] * 2)
-)
+_NAME_COLUMN = r">{\raggedright\arraybackslash}p{0.22\linewidth}"
+_TEXT_COLUMN = r">{\raggedright\arraybackslash\footnotesize\ttfamily}p{0.35\linewidth}"
 
 
 def _typed(text: str) -> str:
@@ -69,7 +67,7 @@ class PaperReport(Result):
             [
                 _PREAMBLE,
                 *(rf"{text}\par\medskip" for text in (CITATION, PREPRINT, f"{self}.")),
-                rf"\begin{{longtable}}{{{_COLUMNS}}}",
+                rf"\begin{{longtable}}{{{_NAME_COLUMN}{_TEXT_COLUMN}{_TEXT_COLUMN}}}",
                 r"Statement & \normalfont\normalsize Published & \normalfont\normalsize Computed",
                 r"\\ \hline \endhead",
                 *map(_table_row, self.claims),

@@ -139,7 +139,7 @@ def structure_claims() -> Iterator[Claim]:
             f"Singlets and spinless fermions, r = {r}",
             (singlets == spinless) == alike,
             [f"Their constraints {'have the same form' if alike else 'differ'}."],
-            (f"S = {c.sector.S}: {c}" for system in systems for c in system),
+            (f"S = {s.S}: {c}" for s, system in zip(sectors, systems, strict=True) for c in system),
         )
 
 

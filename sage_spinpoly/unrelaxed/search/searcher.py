@@ -203,7 +203,14 @@ class _NativeSearch(Protocol):
     """The class ``Search`` of ``_search.pyx``."""
 
     def rows(
-        self, task: int, poll: Poll, bound: int, part: int, parts: int, portable: bool, mirrored: bool
+        self,
+        task: int,
+        poll: Poll,
+        bound: int,
+        part: int,
+        parts: int,
+        portable: bool,
+        mirrored: bool,
     ) -> bytes | None: ...
 
 
