@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
@@ -39,6 +40,15 @@ class LinearConstraint(Formula):
     else:
         #: Whether the two sides are equal.
         equation = False
+
+    #: Whether it comes from a report in which the numbers of alpha and beta electrons imply it.
+    automatic = False
+
+    def as_automatic(self) -> LinearConstraint:
+        """Return an equal constraint that is marked as ``automatic``."""
+        marked = copy(self)
+        object.__setattr__(marked, "automatic", True)
+        return marked
 
     def depends_on_weights(self) -> bool:
         """Return whether the right side depends on w. That of a Pauli constraint does not."""
