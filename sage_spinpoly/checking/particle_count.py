@@ -157,6 +157,7 @@ def _resized(x: Occupations, d: int) -> tuple[Occupations, list[str]]:
             errors=x.errors and x.errors + zeros,
             places=x.places and (*x.places, *range(len(x), d)),
             symmetry=None,
+            spins=None,
         )
         return longer.decreasing(), [f"Empty orbitals were added to reach d = {d}."]
     if any(abs(value) > most for value, most in zip(x.values[d:], x.leeway()[d:], strict=True)):

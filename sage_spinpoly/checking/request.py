@@ -75,7 +75,8 @@ class Request:
     @property
     def stated(self) -> Stated:
         """What a reader needs to know of the options."""
-        return Stated(self.errors, self.sigmas, self.tolerance, self.orbitals)
+        spinless = self.particles == "fermions"
+        return Stated(self.errors, self.sigmas, self.tolerance, self.orbitals, spinless)
 
     @property
     def electrons(self) -> bool:

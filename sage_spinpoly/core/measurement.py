@@ -86,6 +86,8 @@ class Occupations(Result):
     sigmas: Rational | None = None
     #: Whether they come from a matrix whose basis was only assumed to be orthonormal.
     basis_assumed: bool = False
+    #: For spin orbitals: 1 for each alpha orbital and -1 for each beta orbital, if that is known.
+    spins: tuple[int, ...] | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._set(**state)
@@ -126,6 +128,7 @@ class Occupations(Result):
             self,
             values=own(self.values),
             errors=self.errors and own(self.errors),
+            spins=self.spins and own(self.spins),
             places=self.places and tuple(ranks[place] for place in own(self.places)),
             symmetry=self.symmetry and replace(self.symmetry, irreps=own(self.symmetry.irreps)),
         )

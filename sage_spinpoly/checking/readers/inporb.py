@@ -93,4 +93,6 @@ def read_inporb(text: str, name: str) -> Reading:
     printed += numbers(_words(sections, "UOCC", sum(sizes)), "#UOCC")
     shapes = list(zip(sizes, functions, strict=True))
     values = _combined(sections, shapes, np.array(printed, dtype=float).reshape(2, -1))
-    return Reading(values, source, (spin_orbitals.UNRESTRICTED, *notes), printed=tuple(printed))
+    by_spin = printed[: len(printed) // 2], printed[len(printed) // 2 :]
+    remarks = (spin_orbitals.UNRESTRICTED, *notes)
+    return Reading(values, source, remarks, printed=tuple(printed), by_spin=by_spin)

@@ -188,7 +188,12 @@ def read_molden(text: str, name: str) -> Reading:
     printed = tuple(orbital.occupation for orbital in found)
     values: Sequence[str | float] = printed
     notes: tuple[str, ...] = ()
+    by_spin = None
     if 0 < beta < len(found):
+        by_spin = (
+            [orbital.occupation for orbital in found if not orbital.beta],
+            [orbital.occupation for orbital in found if orbital.beta],
+        )
         if not size:
             raise damaged("The alpha and beta orbitals have no coefficients")
         values, notes = _combined(sections, found, size), (spin_orbitals.UNRESTRICTED,)
@@ -199,4 +204,5 @@ def read_molden(text: str, name: str) -> Reading:
         tuple(map(float, nuclei)),
         printed * bool(notes),
         complete=0 < size <= len(values),
+        by_spin=by_spin,
     )

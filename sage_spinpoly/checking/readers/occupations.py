@@ -11,6 +11,7 @@ import numpy as np
 
 from sage_spinpoly.checking.readers.reading import ONE_SPIN_BOUND, Reading
 from sage_spinpoly.checking.readers.reading_options import Stated, with_irreps
+from sage_spinpoly.checking.readers.spin_orbitals import UNRESTRICTED
 from sage_spinpoly.checking.readers.uncertainties import errors_of
 from sage_spinpoly.core.aliases import Number, Rows
 from sage_spinpoly.core.errors import InputError, notify
@@ -26,6 +27,8 @@ from sage_spinpoly.core.representation.sector import MAX_ORBITALS
 
 # Half of the second decimal.
 _HALF = QQ((1, 200))
+
+_SPIN_ORBITALS = "These are the occupations of the spin orbitals, alpha and beta together."
 
 
 def _printed_places(entries: Sequence[Number]) -> int:
@@ -93,6 +96,27 @@ def _point(reading: Reading, overlap: Rows | None, stated: Stated) -> tuple[Poin
     return point, [*notes, *point.notes]
 
 
+def _of_spin_orbitals(reading: Reading, overlap: Rows | None, stated: Stated) -> Reading | None:
+    """Return the alpha and the beta occupations as one list, if the file has them apart."""
+    numbers, notes = reading.numbers, [_SPIN_ORBITALS]
+    if reading.by_spin is not None:
+        alpha, beta = reading.by_spin
+    elif isinstance(numbers, np.ndarray) and numbers.ndim == 3:
+        if stated.orbitals:
+            raise InputError(
+                "The irreps of spin orbitals cannot be taken from two matrices. List the "
+                "occupations of all spin orbitals, in the order of --orbsym."
+            )
+        parts = [_point(replace(reading, numbers=part), overlap, stated) for part in numbers]
+        alpha, beta = ([float(value) for value in point.values] for point, _ in parts)
+        notes += parts[0][1]
+    else:
+        return None
+    kept = [note for note in reading.notes if note != UNRESTRICTED]
+    spins = (1,) * len(alpha) + (-1,) * len(beta)
+    return replace(reading, numbers=[*alpha, *beta], notes=(*kept, *notes), spins=spins)
+
+
 def _sorted(reading: Reading, point: Point, stated: Stated) -> Occupations:
     """Return the numbers, each with its place, its error bar and its irrep."""
     matrix = isinstance(reading.numbers, np.ndarray)
@@ -110,6 +134,7 @@ def _sorted(reading: Reading, point: Point, stated: Stated) -> Occupations:
         places=tuple(range(len(point.values))) if listed or symmetry else None,
         symmetry=symmetry,
         sigmas=stated.sigmas,
+        spins=reading.spins,
     ).decreasing()
     if stated.errors is not None and (own or reading.error_bar):
         notify(f"--errors overrides the error bars of {reading.source}.")
@@ -198,6 +223,8 @@ def to_occupations(
 ) -> Occupations:
     """Return the occupations that ``reading`` stands for."""
     stated = stated or Stated()
+    if stated.spinless and (apart := _of_spin_orbitals(reading, overlap, stated)):
+        reading, overlap = apart, None
     point, steps = _point(reading, overlap, stated)
     x = _sorted(reading, point, stated)
     if not any(x.values):

@@ -53,6 +53,10 @@ class Reading:
     symmetry: OrbitalSymmetry | None = None
     #: One error bar for all occupations. In a list, each number carries its own.
     error_bar: str | None = None
+    #: If the numbers are those of spin orbitals: 1 for each alpha one and -1 for each beta one.
+    spins: tuple[int, ...] | None = None
+    #: If the numbers were combined from alpha and beta orbitals: their occupations, as printed.
+    by_spin: tuple[Sequence[Number], Sequence[Number]] | None = None
 
 
 def number(text: str) -> str | None:

@@ -25,6 +25,8 @@ class Stated(NamedTuple):
     tolerance: Rational | None = None
     #: The irrep of each number of a list, or of each row of a matrix.
     orbitals: OrbitalSymmetry | None = None
+    #: Whether the check is for spinless fermions, so that alpha and beta orbitals stay apart.
+    spinless: bool = False
 
     @classmethod
     def of(
