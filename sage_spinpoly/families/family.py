@@ -19,7 +19,8 @@ from sage_spinpoly.core.result import Report, json_document, json_lines, read_do
 from sage_spinpoly.families.counts import FamilyCounts
 from sage_spinpoly.families.from_json import stored_family
 from sage_spinpoly.families.orbital_names import Index
-from sage_spinpoly.families.ranges import FamilyRange, check_range, checked_model
+from sage_spinpoly.families.ranges import FamilyRange, checked_model
+from sage_spinpoly.families.small_sectors import check_kind, small_system
 from sage_spinpoly.families.symbolic import FamilyConstraint, FamilyVertex
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.facets.batch import by_first_rank, first_ranks
@@ -204,7 +205,10 @@ class ConstraintFamily(Report):
 
     def specialize(self, sector: Sector) -> ConstraintSystem:
         r"""
-        Return the constraints of ``sector``, which must be in the range of the family.
+        Return the constraints of ``sector``, without any that are redundant there.
+
+        The sector needs the spin of the family and r states. It may have too few full or empty
+        orbitals for the range of the family. Bosons must be r - 1 or more.
 
         EXAMPLES::
 
@@ -212,9 +216,15 @@ class ConstraintFamily(Report):
             sage: sector = SpinSector(N=100, S=10, d=300)
             sage: constraint_family(r=5).specialize(sector) == sector.constraints(r=5)
             True
+            sage: constraint_family(r=3, S=0).specialize(SpinSector(N=2, S=0, d=2))
+            # N = 2, S = 0, d = 2, r = 3: 1 constraint from 1 lineup
+            l[1] <= 2*w1 + w2
         """
-        check_range(self._range, sector)
-        # In a small sector, a bound on the first or the last orbital can follow from the others.
+        check_kind(self._range, sector)
+        if sector not in self._range:
+            normals = ((moves, c._values) for c in self for moves in c._supports(sector))
+            return small_system(sector, self.r, normals)
+        # At the edge of the range, a bound on the first or the last orbital can follow from the others.
         stops, ends = stops_of(self.r, None), {(1,), (sector.d - 1,)}
         sums: dict[tuple[int, ...], SparseRow] = {}
 

@@ -46,11 +46,12 @@ def test_first_r_is_where_a_normal_appears(S):
 
 
 @pytest.mark.parametrize("shape", [(2, 3, 3), (3, 2, 3), (3, 3, 2)])
-def test_outside_its_range_a_family_refuses(shape):
+def test_outside_the_range_a_single_constraint_or_vertex_refuses(shape):
     family, sector = constraint_family(4), sector_with(*shape)
     assert not family.applies_to(sector)
-    with pytest.raises(InputError, match=r"outside the range.*sector.constraints\(r=4\)"):
-        family.specialize(sector)
+    for part in (family.constraints()[0], family.generating_vertices()[0]):
+        with pytest.raises(InputError, match=r"outside the range.*sector.constraints\(r=4\)"):
+            part.specialize(sector)
 
 
 @pytest.mark.parametrize("S", [None, 0, "1/2", 1])
