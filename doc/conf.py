@@ -25,7 +25,7 @@ autodoc_typehints = "none"
 _INTERNAL = """
     basis_assumed blocks body caption columns costs forcing formatted from_document
     from_parts in_words is_lower_bound leeway model_system normal places problem_keys ranked
-    as_automatic numeric_bound
+    tight as_automatic numeric_bound
     ranked_slacks reach rule selected sides slack_of_sorted slack_of_sums space sparse_rows
     states_name states_of target title tops widths with_rays
 """

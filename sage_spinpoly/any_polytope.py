@@ -384,10 +384,19 @@ class AnyPolytope(PolytopeData):
         return numeric.inequalities(self.constraints(), complete)
 
     def cvxpy_constraints(self, x: object, ordered: bool | None = None) -> list[CvxpyConstraint]:
-        """
+        r"""
         Return CVXPY constraints on a vector of occupations in any order, or on a 1RDM.
 
         With ``ordered`` they keep a vector sorted too. An unrelaxed polytope has only those.
+
+        EXAMPLES::
+
+            sage: import cvxpy
+            sage: from sage_spinpoly import SpinSector
+            sage: P, x = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2]), cvxpy.Variable(int(4))
+            sage: problem = cvxpy.Problem(cvxpy.Maximize(x[0] + x[1]), P.cvxpy_constraints(x))
+            sage: round(float(problem.solve()), 4)
+            3.5
         """
         return numeric.cvxpy_constraints(self, x, self._ordered(ordered))
 
@@ -460,7 +469,15 @@ class AnyPolytope(PolytopeData):
         return polytope_picture(self, reusable(points), reusable(view), **options)
 
     def plot3d(self, points: PointLike | None = None, *, view: Numbers | None = None) -> Figure:
-        """Return :meth:`plot`, if that has three axes, as a Plotly figure that turns."""
+        r"""
+        Return :meth:`plot`, if that has three axes, as a Plotly figure that turns.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
+            sage: P.plot3d([1.9, 1.4, 0.6, 0.1]).write_html(tmp_filename(ext=".html"))
+        """
         from sage_spinpoly.output.plotly_figure import turning_figure
 
         return turning_figure(self, reusable(points), reusable(view))

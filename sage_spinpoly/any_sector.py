@@ -265,7 +265,16 @@ class AnySector(SectorBase):
     def estimate(
         self, r: Number, backend: str = "native", *, relaxed: bool = True
     ) -> Estimate | UnrelaxedEstimate:
-        """Predict the lineups and the time of :meth:`constraints`, without doing the work."""
+        r"""
+        Predict the lineups and the time of :meth:`constraints`, without doing the work.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: estimate = SpinSector(N=12, S=0, d=12).estimate(r=5)
+            sage: estimate.lineups, estimate.seconds < 60
+            (26.0, True)
+        """
         engine = enumeration if relaxed else unrelaxed
         return engine.estimate(self, self._rank(r), None, backend)
 

@@ -93,11 +93,28 @@ class RelaxedPolytope(RelaxedData, AnyPolytope):
         return enumeration.constraints(self.sector, self.r, self.weights, backend, **options)
 
     def estimate(self, backend: str = "native") -> Estimate:
-        """Predict the size and the time of :meth:`constraints`, without doing the work."""
+        r"""
+        Predict the size and the time of :meth:`constraints`, without doing the work.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=12, S=0, d=12).polytope([5/15, 4/15, 3/15, 2/15, 1/15])
+            sage: P.estimate().lineups
+            26.0
+        """
         return enumeration.estimate(self.sector, self.r, self.weights, backend)
 
     def lineups(self, backend: str = "native") -> Iterator[Lineup]:
-        """Yield one lineup for each generating vertex, in their order."""
+        r"""
+        Yield one lineup for each generating vertex, in their order.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: list(SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2]).lineups())
+            [((2, 2, 0, 0), (2, 1, 1, 0))]
+        """
         return orbits.walk_of(self, backend).lineups()
 
     def generating_vertices(self, backend: str = "native") -> list[Vector]:
@@ -113,7 +130,15 @@ class RelaxedPolytope(RelaxedData, AnyPolytope):
         return orbits.walk_of(self, backend).generating_vertices()
 
     def vertices(self) -> list[Vector]:
-        """Return all vertices, as vectors over ``QQ``."""
+        r"""
+        Return all vertices, as vectors over ``QQ``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=2, S=0, d=2).polytope([3/4, 1/4]).vertices()
+            [(7/4, 1/4), (1/4, 7/4)]
+        """
         return orbits.vertices(orbits.walk_of(self))
 
     def polyhedron(self, backend: str | None = None, ordered: bool = False) -> Polyhedron:
@@ -131,15 +156,40 @@ class RelaxedPolytope(RelaxedData, AnyPolytope):
         return polyhedra.polyhedron(self, backend, ordered)
 
     def dim(self) -> int:
-        """Return the dimension: d - 1, unless this is a point or a symmetry adds equations."""
+        r"""
+        Return the dimension: d - 1, unless this is a point or a symmetry adds equations.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2]).dim()
+            3
+        """
         return face_numbers.dim(self)
 
     def n_vertices(self) -> int:
-        """Return the number of vertices, without listing them."""
+        r"""
+        Return the number of vertices, without listing them.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=20, S=0, d=20).polytope([1/2, 1/2]).n_vertices()
+            18475600
+        """
         return face_numbers.n_vertices(self)
 
     def n_facets(self) -> int:
-        """Return the number of facets: all permutations of the :meth:`constraints`."""
+        r"""
+        Return the number of facets: all permutations of the :meth:`constraints`.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
+            sage: len(P.constraints()), P.n_facets()
+            (3, 14)
+        """
         return face_numbers.n_facets(self)
 
     def f_vector(self) -> Vector:
@@ -156,7 +206,16 @@ class RelaxedPolytope(RelaxedData, AnyPolytope):
         return face_numbers.f_vector(self)
 
     def volume_ratio(self) -> Rational:
-        """Return 1: the share that an unrelaxed polytope has of the relaxed one's volume."""
+        r"""
+        Return 1. The method is there for loops over both kinds: see
+        :meth:`UnrelaxedPolytope.volume_ratio`.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2]).volume_ratio()
+            1
+        """
         return QQ(1)
 
 

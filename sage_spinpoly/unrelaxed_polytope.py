@@ -102,7 +102,15 @@ class UnrelaxedPolytope(AnyPolytope):
         )
 
     def generating_vertices(self, backend: str = "native") -> list[Vector]:
-        """Return :meth:`vertices`, whose entries all decrease."""
+        r"""
+        Return :meth:`vertices`, whose entries all decrease.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: FermionSector(N=2, d=4).polytope([1], relaxed=False).generating_vertices()
+            [(1, 1, 0, 0), (1/2, 1/2, 1/2, 1/2)]
+        """
         return self.constraints(backend).vertices()
 
     def constraints(
@@ -129,7 +137,15 @@ class UnrelaxedPolytope(AnyPolytope):
         return solver.constraints(self.sector, self.r, self.weights, backend, **options)
 
     def estimate(self, backend: str = "native") -> UnrelaxedEstimate:
-        """Predict the time of :meth:`constraints`, without doing the work."""
+        r"""
+        Predict the time of :meth:`constraints`, without doing the work.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: FermionSector(N=3, d=7).polytope([1], relaxed=False).estimate().seconds < 60
+            True
+        """
         return solver.estimate(self.sector, self.r, self.weights, backend)
 
     def vertices(self) -> list[Vector]:
@@ -145,24 +161,66 @@ class UnrelaxedPolytope(AnyPolytope):
         return self.constraints().vertices()
 
     def polyhedron(self, backend: str | None = None, ordered: bool = True) -> Polyhedron:
-        """Return the Sage ``Polyhedron``. ``backend`` is ``"ppl"`` or ``"normaliz"``."""
+        r"""
+        Return the Sage ``Polyhedron``. ``backend`` is ``"ppl"`` or ``"normaliz"``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: FermionSector(N=3, d=6).polytope([1], relaxed=False).polyhedron()
+            A 3-dimensional polyhedron in QQ^6 defined as the convex hull of 4 vertices
+        """
         self._ordered(ordered)
         return self.constraints().polyhedron(backend)
 
     def dim(self) -> int:
-        """Return the dimension, which is less than d - 1 if there are equations."""
+        r"""
+        Return the dimension, which is less than d - 1 if there are equations.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: P = FermionSector(N=3, d=6).polytope([1], relaxed=False)
+            sage: P.dim(), P.relaxed().dim()
+            (3, 5)
+        """
         return self.constraints().dimension()
 
     def n_vertices(self) -> int:
-        """Return the number of vertices."""
+        r"""
+        Return the number of vertices.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: FermionSector(N=3, d=6).polytope([1], relaxed=False).n_vertices()
+            4
+        """
         return len(self.vertices())
 
     def n_facets(self) -> int:
-        """Return the number of facets: the constraints, and those where two occupations meet."""
+        r"""
+        Return the number of facets: the constraints, and those where two occupations meet.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: P = FermionSector(N=3, d=6).polytope([1], relaxed=False)
+            sage: len(P.constraints()), P.n_facets()
+            (1, 4)
+        """
         return self.constraints().facet_count()
 
     def f_vector(self) -> Vector:
-        """Return the numbers of faces by dimension, as Sage does."""
+        r"""
+        Return the numbers of faces by dimension, as Sage does.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: FermionSector(N=3, d=6).polytope([1], relaxed=False).f_vector()
+            (1, 4, 6, 4, 1)
+        """
         return self.polyhedron().f_vector()
 
     def volume_ratio(self) -> Rational:

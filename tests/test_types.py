@@ -1,10 +1,10 @@
 """What mypy makes of a user's script, and of the types that the public names hand out."""
 
-import ast
 import re
 from pathlib import Path
 
 import pytest
+from public_names import PUBLIC_MODULES, internal_members
 
 import sage_spinpoly
 
@@ -15,7 +15,6 @@ from mypy.main import process_options  # noqa: E402
 
 ROOT = Path(__file__).parents[1]
 SCRIPT = Path(__file__).parent / "data" / "typed_script.py"
-PUBLIC_MODULES = ("sage_spinpoly", "sage_spinpoly.applications")
 
 
 @pytest.fixture(scope="module")
@@ -43,14 +42,6 @@ def test_mypy_objects_to_the_wrong_uses_and_to_no_others(checked):
     assert not unexpected, "\n".join(unexpected)
     assert [lines[number - 1] for number, _ in sorted(wrong - set(errors))] == []
     assert len(wrong) > 20
-
-
-def internal_members():
-    """The methods and fields that the manual's page of the API leaves out."""
-    for statement in ast.parse((ROOT / "doc" / "conf.py").read_text()).body:
-        if isinstance(statement, ast.Assign) and ast.unparse(statement.targets[0]) == "_INTERNAL":
-            return set(ast.literal_eval(statement.value).split())
-    raise AssertionError("doc/conf.py lists no internal members")
 
 
 def exported(checked):

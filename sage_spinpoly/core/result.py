@@ -158,19 +158,60 @@ class Result(SageObject):
             object.__setattr__(self, name, value)
 
     def to_dict(self) -> Document:
-        """Return the content of :meth:`to_json` as Python data. Rationals are strings."""
+        r"""
+        Return the content of :meth:`to_json` as Python data. Rationals are strings.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2]).to_dict()
+            {'N': 4, 'S': '0', 'd': 4, 'r': 2, 'w': ['1/2', '1/2']}
+        """
         raise NotImplementedError
 
     def to_json(self) -> str:
-        """Return this result as a JSON document."""
+        r"""
+        Return this result as a JSON document.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: print(SpinSector(N=4, S=0, d=4).to_json())
+            {
+             "format_version": 1,
+             "N": 4,
+             "S": "0",
+             "d": 4
+            }
+        """
         return json_text(self.to_dict())
 
     def to_text(self) -> str:
-        """Return this result as plain text, in full."""
+        r"""
+        Return this result as plain text, in full. The screen shortens a long list, and this does
+        not.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: system = SpinSector(N=14, S=0, d=14).constraints(r=7)
+            sage: len(repr(system).splitlines()), len(system.to_text().splitlines())
+            (22, 47)
+        """
         return repr(self)
 
     def to_latex(self) -> str:
-        """Return this result as LaTeX that can be pasted into a document, in full."""
+        r"""
+        Return this result as LaTeX that can be pasted into a document, in full.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: print(SpinSector(N=4, S=0, d=4).constraints(r=2)[1].to_latex())
+            \[
+            \sum_{i=1}^{2}\lambda_i \le 3 + w_{1}
+            \]
+        """
         return f"\\[\n{self._latex_()}\n\\]"
 
     def formatted(self, format: str) -> Iterable[str]:

@@ -51,7 +51,16 @@ class LinearConstraint(Formula):
         return marked
 
     def depends_on_weights(self) -> bool:
-        """Return whether the right side depends on w. That of a Pauli constraint does not."""
+        r"""
+        Return whether the right side depends on w. That of a Pauli constraint does not.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: system = SpinSector(N=4, S=0, d=4).constraints(r=2)
+            sage: [(c, c.depends_on_weights()) for c in system[:2]]
+            [(l[1] <= 2, False), (sum(1..2) <= 3 + w1, True)]
+        """
         levels, start = self.levels, 0
         return any(
             len(set(levels[start : (start := start + count)])) > 1
@@ -63,7 +72,20 @@ class LinearConstraint(Formula):
     @overload
     def bound(self, w: None = None) -> Linear: ...
     def bound(self, w: Numbers | None = None) -> Linear:
-        """Return the right side: for ``w``, or for this constraint's own or symbolic weights."""
+        r"""
+        Return the right side for the weights ``w``.
+
+        Without ``w`` it is for the weights that the constraint was computed for, which may be
+        symbols.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: c = SpinSector(N=4, S=0, d=4).constraints(r=2)[1]; c
+            sum(1..2) <= 3 + w1
+            sage: c.bound(), c.bound([0.7, 0.3])
+            (w1 + 3, 37/10)
+        """
         levels = self.levels
         numeric = self.weights if w is None else ensemble_weights(w)
         weights = numeric or symbolic_weights(len(levels))
@@ -85,7 +107,20 @@ class LinearConstraint(Formula):
     @overload
     def slack(self, occupations: Numbers, w: None = None) -> Linear: ...
     def slack(self, occupations: Numbers, w: Numbers | None = None) -> Linear:
-        """Return by how much occupations keep the constraint as it is printed. They are sorted."""
+        r"""
+        Return the room that the occupations leave in this constraint. It is negative if they break
+        it.
+
+        The occupations may come in any order, and are sorted first. ``w`` is as for :meth:`bound`.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: c = SpinSector(N=4, S=0, d=4).constraints(r=2)[1]; c
+            sum(1..2) <= 3 + w1
+            sage: c.slack([0, 2, 2, 0]), c.slack([0, 2, 2, 0], w=[0.7, 0.3])
+            (w1 - 1, -3/10)
+        """
         x = sorted_in_blocks(self.sector, per_orbital(self.sector, occupations, "occupations"))
         return self.slack_of_sorted(x, w)
 
@@ -95,7 +130,16 @@ class LinearConstraint(Formula):
         return self.bound(w) + excess - weighted_sum(self.coefficients, x)
 
     def recheck(self) -> bool:
-        """Return whether the levels are the r largest values of the left side on the states."""
+        r"""
+        Return whether the right side is correct, by finding the r best states of the left side
+        anew.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: all(c.recheck() for c in SpinSector(N=4, S=0, d=4).constraints(r=3))
+            True
+        """
         a, r = self.coefficients, len(self.levels)
         if self.levels != best_levels(self.sector, a, r):
             return False

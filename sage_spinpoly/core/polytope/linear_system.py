@@ -59,15 +59,39 @@ class LinearSystem(Result, Sequence[C]):
         def equations(self) -> tuple[LinearConstraint, ...]: ...
 
     def dimension(self) -> int:
-        """Return the dimension of the polytope: for symbolic weights, at generic ones."""
+        r"""
+        Return the dimension of the polytope: for symbolic weights, at generic ones.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: FermionSector(N=3, d=6).polytope([1], relaxed=False).constraints().dimension()
+            3
+        """
         return self.sector.d - (len(self.equations) or 1)
 
     def weight_dependent(self) -> list[C]:
-        """Return the constraints whose right side depends on w."""
+        r"""
+        Return the constraints whose right side depends on w.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=4, S=0, d=4).constraints(r=2).weight_dependent()
+            [sum(1..2) <= 3 + w1]
+        """
         return [c for c in self if c.depends_on_weights()]
 
     def pauli(self) -> list[C]:
-        """Return those that are the same for all w: Pauli's, or for bosons ``l[d] >= 0``."""
+        r"""
+        Return the constraints that are the same for all w: Pauli's, or for bosons ``l[d] >= 0``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=4, S=0, d=4).constraints(r=2).pauli()
+            [l[1] <= 2, l[4] >= 0]
+        """
         return [c for c in self if not c.depends_on_weights()]
 
     def counts(self) -> Result:
@@ -93,7 +117,18 @@ class LinearSystem(Result, Sequence[C]):
             )
 
     def rows(self) -> tuple[list[AffineRow], list[AffineRow]]:
-        """Return all inequalities and equations, order and sum included, as Sage's (b, -a)."""
+        r"""
+        Return all inequalities and all equations, as the rows that Sage's ``Polyhedron`` takes.
+
+        The row ``[b, c1, ..., cd]`` says that b + c.x is at least 0, or is 0. The rows include the
+        order of the occupations and their sum.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=2, S=0, d=2).polytope([3/4, 1/4]).constraints().rows()
+            ([[7/4, -1, 0], [0, 1, -1]], [[2, -1, -1]])
+        """
         self._check_numeric()
 
         def table(part: Iterable[LinearConstraint]) -> list[AffineRow]:
@@ -105,7 +140,16 @@ class LinearSystem(Result, Sequence[C]):
         return [self.sector.N, *[-1] * self.sector.d]
 
     def polyhedron(self, backend: str | None = None) -> Polyhedron:
-        """Return the Sage polyhedron of the sorted occupations. ``backend`` is ppl or normaliz."""
+        r"""
+        Return the Sage polyhedron of the sorted occupations. ``backend`` is ppl or normaliz.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: system = SpinSector(N=3, S=1/2, d=3).polytope([3/4, 1/4]).constraints()
+            sage: system.polyhedron()
+            A 2-dimensional polyhedron in QQ^3 defined as the convex hull of 5 vertices
+        """
         d = self.sector.d
         check_limit(d, MAX_SORTED_ORBITALS, "The sorted part has {} coordinates", _INSTEAD)
         size = len(self) + d - len(self.sector.blocks())
@@ -113,14 +157,34 @@ class LinearSystem(Result, Sequence[C]):
         return from_rows(*self.rows(), backend)
 
     def vertices(self) -> list[Vector]:
-        """Return the vertices of the polytope of sorted occupations, as vectors over ``QQ``."""
+        r"""
+        Return the vertices of the polytope of sorted occupations, as vectors over ``QQ``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: system = SpinSector(N=3, S=1/2, d=3).polytope([3/4, 1/4]).constraints()
+            sage: system.vertices()
+            [(2, 3/4, 1/4), (2, 1/2, 1/2), (7/4, 5/4, 0), (3/2, 3/2, 0), (1, 1, 1)]
+        """
         from sage.modules.free_module_element import vector
 
         points = sorted(self.polyhedron().vertices_list(), reverse=True)
         return [vector(QQ, point, immutable=True) for point in points]
 
     def facet_count(self) -> int:
-        """Return the facets of the sorted part: constraints, and where two occupations meet."""
+        r"""
+        Return the number of facets of the sorted part.
+
+        Each is a constraint, or a place where two occupations become equal.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: system = SpinSector(N=3, S=1/2, d=3).polytope([3/4, 1/4]).constraints()
+            sage: len(system), system.facet_count()
+            (3, 5)
+        """
         return int(self.polyhedron().n_facets())
 
     def _origin(self) -> str:
@@ -181,6 +245,15 @@ class LinearSystem(Result, Sequence[C]):
         Return a table whose rows say `\sum_i a_i \lambda_i \le \sum_j w_j L_j`, the ``bound``.
 
         Where there can be equations, a last column ``relation`` holds <= or =.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: print(SpinSector(N=4, S=0, d=4).constraints(r=2).to_csv())
+            a1,a2,a3,a4,L1,L2,bound,inequality
+            1,0,0,0,2,2,2,l[1] <= 2
+            1,1,0,0,4,3,3 + w1,sum(1..2) <= 3 + w1
+            1,1,1,0,4,4,4,l[4] >= 0
         """
         return "\n".join(self.formatted("csv"))
 
@@ -194,12 +267,31 @@ class LinearSystem(Result, Sequence[C]):
 
     @classmethod
     def from_json(cls: type[S], text: str | bytes) -> S:
-        """Read what :meth:`to_json` wrote. Only the form is checked: ``audit`` checks the truth."""
+        r"""
+        Read what :meth:`to_json` wrote. Only the form is checked: ``audit`` checks the truth.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import ConstraintSystem, SpinSector
+            sage: system = SpinSector(N=4, S=0, d=4).constraints(r=2)
+            sage: ConstraintSystem.from_json(system.to_json()) == system
+            True
+        """
         return cls.from_document(json_document(text))
 
     @classmethod
     def read(cls: type[S], path: FilePath) -> S:
-        """Like :meth:`from_json`, for a file of any size, which may be compressed."""
+        r"""
+        Like :meth:`from_json`, for a file of any size, which may be compressed.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import ConstraintSystem, SpinSector
+            sage: path = tmp_filename(ext=".json")
+            sage: SpinSector(N=4, S=0, d=4).constraints(r=2).write(path)
+            sage: ConstraintSystem.read(path)[1]
+            sum(1..2) <= 3 + w1
+        """
         return cls.from_document(read_document(path))
 
     @classmethod

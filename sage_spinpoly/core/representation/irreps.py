@@ -56,7 +56,17 @@ class Group:
     names: tuple[str, ...] = ()
 
     def irrep(self, label: Label) -> int:
-        """Return the irrep with this label. Names are read in any letter case."""
+        r"""
+        Return the integer that stands for the irrep with this label, in any letter case.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: B1 = SpinSector(N=4, S=0, d=3).with_symmetry("C2v", "a1,b1,a1", irrep="b1")
+            sage: G = B1.symmetry.group
+            sage: G.irrep("A1"), G.irrep("B1")
+            (0, 2)
+        """
         if not self.names:
             try:
                 number = integer(label, "The irrep")
@@ -77,17 +87,47 @@ class Group:
         return self.names.index(name)
 
     def irreps(self, labels: Label | Labels) -> tuple[int, ...]:
-        """Return the irreps of one label, or of several."""
+        r"""
+        Return :meth:`irrep` of one label, or of each of several.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: B1 = SpinSector(N=4, S=0, d=3).with_symmetry("C2v", "a1,b1,a1", irrep="b1")
+            sage: G = B1.symmetry.group
+            sage: G.irreps("a1, b1, a1")
+            (0, 2, 0)
+        """
         single = not isinstance(labels, Iterable) or hasattr(labels, "numerator")
         entries: list[Any] = [labels] if single else number_list(labels, "The irreps")
         return tuple(map(self.irrep, entries))
 
     def label(self, irrep: int) -> str:
-        """Return the name of an irrep in lower case, or its number if it has no name."""
+        r"""
+        Return the name of an irrep in lower case, or its number if it has no name.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: B1 = SpinSector(N=4, S=0, d=3).with_symmetry("C2v", "a1,b1,a1", irrep="b1")
+            sage: G = B1.symmetry.group
+            sage: [G.label(irrep) for irrep in range(G.order)]
+            ['a1', 'a2', 'b1', 'b2']
+        """
         return self.names[irrep] if self.names else str(irrep)
 
     def product(self, irreps: Iterable[int], powers: Iterable[int]) -> int:
-        """Return the product of ``irreps``, each taken as often as ``powers`` says."""
+        r"""
+        Return the product of ``irreps``, each taken as often as ``powers`` says.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: B1 = SpinSector(N=4, S=0, d=3).with_symmetry("C2v", "a1,b1,a1", irrep="b1")
+            sage: G = B1.symmetry.group
+            sage: G.label(G.product(G.irreps("b1, b2"), [1, 1]))
+            'a2'
+        """
         total = 0
         for irrep, power in zip(irreps, powers, strict=True):
             total = total ^ irrep * (power % 2) if self.names else total + irrep * power
@@ -136,7 +176,15 @@ class OrbitalSymmetry:
 
     @classmethod
     def named(cls, group: str | Group, orbsym: Labels, d: int | None = None) -> OrbitalSymmetry:
-        """Return the symmetry that these labels name. There must be ``d`` if that is given."""
+        r"""
+        Return the symmetry that these labels name. There must be ``d`` if that is given.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import OrbitalSymmetry
+            sage: print(OrbitalSymmetry.named("C2v", "A1, B1, A1"))
+            C2v orbitals (a1, b1, a1)
+        """
         known = group if isinstance(group, Group) else group_named(group)
         irreps = known.irreps(orbsym)
         if d is not None and len(irreps) != d:
@@ -147,7 +195,16 @@ class OrbitalSymmetry:
         return cls(known, irreps)
 
     def labels(self) -> list[str]:
-        """Return the label of each orbital."""
+        r"""
+        Return the label of each orbital.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: B1 = SpinSector(N=4, S=0, d=3).with_symmetry("C2v", "a1,b1,a1", irrep="b1")
+            sage: B1.symmetry.labels()
+            ['a1', 'b1', 'a1']
+        """
         return list(map(self.group.label, self.irreps))
 
     def blocks(self) -> tuple[tuple[int, ...], ...]:
@@ -158,11 +215,28 @@ class OrbitalSymmetry:
         return tuple(map(tuple, found.values()))
 
     def of(self, configuration: Iterable[int]) -> int:
-        """Return the irrep of a configuration."""
+        r"""
+        Return the irrep of a configuration.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import OrbitalSymmetry
+            sage: ring = OrbitalSymmetry.named("Z4", [0, 1, 2, 3])
+            sage: ring.of([2, 0, 1, 1])
+            1
+        """
         return self.group.product(self.irreps, configuration)
 
     def to_dict(self) -> Document:
-        """Return the keys ``group`` and ``orbsym`` of a JSON document."""
+        r"""
+        Return the keys ``group`` and ``orbsym`` of a JSON document.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import OrbitalSymmetry
+            sage: OrbitalSymmetry.named("C2v", "a1,b1").to_dict()
+            {'group': 'C2v', 'orbsym': ['a1', 'b1']}
+        """
         return {"group": self.group.name, "orbsym": self.labels()}
 
     def __str__(self) -> str:

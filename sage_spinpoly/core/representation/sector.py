@@ -95,7 +95,16 @@ class SectorBase(Whole):
         return (range(self.d),)
 
     def without_symmetry(self) -> Sector:
-        """Return the sector with the states of all irreps."""
+        r"""
+        Return the sector with the states of all irreps.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: B1 = SpinSector(N=4, S=0, d=3).with_symmetry("C2v", "a1,b1,a1", irrep="b1")
+            sage: B1.dimension(), B1.without_symmetry().dimension()
+            (2, 6)
+        """
         return cast(Sector, self)
 
     @property

@@ -50,7 +50,17 @@ class SectorSum(Sector):
         return [(sector, count) for sector, count, _ in self._summands]
 
     def shares(self) -> list[tuple[Sector, Rational]]:
-        """Return each part with the sum of its weights."""
+        r"""
+        Return each part with the sum of its weights.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: singlets, triplet = SpinSector(2, 0, 2), SpinSector(2, 1, 2)
+            sage: average = 2/3 * singlets.polytope([1/2, 1/2]) + 1/3 * triplet.polytope([1])
+            sage: [(sector.S, share) for sector, share in average.sector.shares()]
+            [(0, 2/3), (1, 1/3)]
+        """
         return [(sector, share) for sector, _, share in self._summands]
 
     def blocks(self) -> Blocks:

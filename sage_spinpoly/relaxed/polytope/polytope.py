@@ -48,7 +48,17 @@ class PolytopeData(Whole):
         return len(self.weights)
 
     def parts(self) -> list[Part]:
-        """Return the sector and the weights of each summand. Most polytopes have one."""
+        r"""
+        Return the sector and the weights of each summand. Most polytopes have one.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: singlets, triplet = SpinSector(2, 0, 2), SpinSector(2, 1, 2)
+            sage: average = 2/3 * singlets.polytope([1/2, 1/2]) + 1/3 * triplet.polytope([1])
+            sage: [(sector.S, weights) for sector, weights in average.parts()]
+            [(0, (1/3, 1/3)), (1, (1/3,))]
+        """
         return parts_of(self.sector, self.weights)
 
     def relaxed(self) -> Polytope:
