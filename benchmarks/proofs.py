@@ -2,7 +2,8 @@
 Proofs of unrelaxed lists: their speed, and the table of proved counts in the manual.
 
 ``python -m benchmarks.proofs doc/measured`` proves and checks the pure states of each sector that
-the table lacks, the cheapest first. It can be stopped at any time, and keeps no proof file.
+the table lacks, the cheapest first. It can be stopped at any time. With ``--keep FOLDER`` it keeps
+the lists, the proofs and their checkpoints there, and a long proof goes on where it stopped.
 """
 
 from __future__ import annotations
@@ -19,12 +20,10 @@ from fractions import Fraction
 from pathlib import Path
 
 from benchmarks.measure import Row, against_smallest, command, program
+from benchmarks.unrelaxed import Case, case_of, folder_of, pure_states
 from sage_spinpoly import SpinSector, no_limits, prove
 from sage_spinpoly.core.files import write_atomically
 from sage_spinpoly.unrelaxed.proof import checker
-
-#: N, S and d.
-Case = tuple[int, Fraction, int]
 
 _COUNTS = ("facets", "vertices", "dimension")
 # Each job, with the most times that its proof and its check may take the smallest job.
@@ -51,7 +50,7 @@ def cases(spin: int, low_spin: int, spinless: int) -> Iterator[Case]:
     for d in range(2, max(spin, low_spin, spinless) + 1):
         for N in range(1, 2 * d):
             for twice in range(N % 2, min(N, 2 * d - N) + 1, 2):
-                if d <= max(spin, low_spin * (twice <= 2), spinless * (twice == N)):
+                if d <= spin or (twice <= 2 and d <= low_spin) or (twice == N and d <= spinless):
                     yield N, Fraction(twice, 2), d
 
 
@@ -59,12 +58,18 @@ def _cost(case: Case) -> tuple[float, int]:
     return SpinSector(*case).estimate(1, relaxed=False).seconds, case[2]
 
 
-def proved_counts(case: Case, jobs: int = 1) -> list[int]:
+def proved_counts(case: Case, jobs: int = 1, keep: Path | None = None) -> list[int]:
     """Write the proof of one sector, and return the counts that the checker finds in the file."""
-    with tempfile.TemporaryDirectory() as folder, no_limits():
-        path = f"{folder}/proof.json"
-        prove(SpinSector(*case).polytope([1], relaxed=False), jobs=jobs).write(path)
-        facts = checker.check(checker.read(path, unlimited=True), unlimited=True)
+    with tempfile.TemporaryDirectory() as scratch, no_limits():
+        folder = folder_of(case, keep) if keep else None
+        path = (folder or Path(scratch)) / "proof.json.gz"
+        if not path.exists():
+            system = pure_states(case, jobs, folder)
+            proof = prove(system, jobs=jobs, checkpoint=folder, progress=sys.stderr.isatty())
+            if not proof:
+                raise checker.Rejected(f"{len(proof.unproved)} vertices have no witness.")
+            proof.write(path)
+        facts = checker.check(checker.read(str(path), unlimited=True), unlimited=True)
     if (facts["N"], facts["S"], facts["d"], facts["r"]) != (*case, 1):
         raise checker.Rejected("The proof is for another problem.")
     return [facts[key] for key in _COUNTS]
@@ -89,15 +94,19 @@ def main() -> int:
     parser.add_argument("--spin", type=int, default=9, help="the last d for every spin")
     parser.add_argument("--low-spin", type=int, default=9, help="the last d for S <= 1")
     parser.add_argument("--spinless", type=int, default=12, help="the last d for S = N/2")
+    parser.add_argument(
+        "--also", nargs="*", type=case_of, default=[], metavar="N,S,d", help="more sectors"
+    )
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="for checkpoints and proofs")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
     path, status = arguments.folder / "proved.csv", 0
-    wanted = set(cases(arguments.spin, arguments.low_spin, arguments.spinless))
+    wanted = {*cases(arguments.spin, arguments.low_spin, arguments.spinless), *arguments.also}
     for case in sorted(sorted(wanted - _read(path).keys()), key=_cost):
         start = time.process_time()
         try:
-            counts = proved_counts(case, arguments.jobs)
+            counts = proved_counts(case, arguments.jobs, arguments.keep)
         except checker.Rejected as error:
             print(*case, "NOT PROVED:", error, flush=True)
             status = 1

@@ -95,6 +95,8 @@ State = dict[int, int]
 Point = tuple[Fraction, ...]
 #: Integers (h, -c) for the inequality h.x - c.w <= 0, or a multiple of a point.
 Form = tuple[int, ...]
+#: The extreme rays of a cone, each with the numbers of the conditions that it meets with equality.
+Rays = dict[Form, set[int]]
 
 
 class Rejected(Exception):
@@ -269,12 +271,12 @@ def is_proved(problem: Problem, row: Form) -> bool:
 # ---- Part 2: the vertices and their witnesses ----
 
 
-def extreme_rays(problem: Problem, w: Point | None, rows: Sequence[Form]) -> dict[Form, int]:
+def extreme_rays(problem: Problem, w: Point | None, rows: Sequence[Form]) -> Rays:
     """
     Return the extreme rays of the cone over the sorted points that keep ``rows``.
 
-    This is the method of double description. Each ray comes with one bit for each condition that
-    it meets with equality: first those of the order, and then the rows.
+    This is the method of double description. The conditions are first those of the order, and then
+    the rows. Each row cuts off some rays, and puts a new one on each edge that it crosses.
     """
     d, r, N = problem.d, problem.r, problem.up + problem.down
     # The order alone gives a simplicial cone. Each of its rays lies on all walls but one.
@@ -285,27 +287,49 @@ def extreme_rays(problem: Problem, w: Point | None, rows: Sequence[Form]) -> dic
         k = lcm(*(weight.denominator for weight in w))
         start.append((N * k,) * d + tuple(int(d * k * weight) for weight in w))
     size = len(start)
-    rays = {ray: 2**size - 1 - 2**i for i, ray in enumerate(start)}
+    rays = {ray: set(range(size)) - {i} for i, ray in enumerate(start)}
+    members = [set(start) - {ray} for ray in start]  # for each condition, the rays that meet it
     for number, row in enumerate(rows, size):
-        value = {ray: sum(map(mul, row, ray)) for ray in rays}
-        kept = {ray: on | (not value[ray]) << number for ray, on in rays.items() if value[ray] <= 0}
-        for out in (ray for ray in rays if value[ray] > 0):
-            # Two rays span an edge if no third meets all the conditions that both meet.
-            # Those are at least size - 2.
-            near = [
-                (ray, shared)
-                for on in [rays[out]]
-                for ray, other in rays.items()
-                if (shared := on & other).bit_count() >= size - 2 and ray != out
-            ]
-            for ray, shared in near:
-                if value[ray] < 0 and not any(s & shared == shared and t != ray for t, s in near):
-                    new = [value[out] * a - value[ray] * b for a, b in zip(ray, out, strict=True)]
+        # The rays that are not listed here keep the row strictly.
+        value = {ray: product for ray in rays if (product := sum(map(mul, row, ray))) >= 0}
+        outside = [ray for ray in value if value[ray] > 0]
+        on_row = {ray: rays[ray] for ray in value if value[ray] == 0}
+        for out in outside:
+            for ray, shared in neighbours(out, rays, members, size).items():
+                if ray not in value:
+                    below = sum(map(mul, row, ray))
+                    new = [value[out] * a - below * b for a, b in zip(ray, out, strict=True)]
                     divisor = gcd(*new)
-                    kept[tuple(entry // divisor for entry in new)] = shared | 1 << number
-            limit(len(kept), MAX_VERTICES, "vertices", problem.unlimited)
-        rays = kept
+                    on_row[tuple(entry // divisor for entry in new)] = shared
+            limit(len(rays) + len(on_row) - len(value), MAX_VERTICES, "vertices", problem.unlimited)
+        for out in outside:
+            for condition in rays.pop(out):
+                members[condition].remove(out)
+        members.append(set())
+        for ray, conditions in on_row.items():
+            if ray not in rays:
+                rays[ray] = conditions
+                for condition in conditions:
+                    members[condition].add(ray)
+            rays[ray].add(number)
+            members[number].add(ray)
     return rays
+
+
+def neighbours(ray: Form, rays: Rays, members: list[set[Form]], size: int) -> Rays:
+    """Return the rays that span an edge with ``ray``, and the conditions that each edge meets."""
+    # An edge meets at least size - 2 conditions. So if we set aside size - 3 conditions of the ray,
+    # those with the most members, the other end still meets one of the rest.
+    own = rays[ray]
+    rest = sorted(own, key=lambda condition: len(members[condition]))[: len(own) - (size - 3)]
+    others = set().union(*(members[condition] for condition in rest)) if size > 2 else set(rays)
+    near = {other: both for other in others - {ray} if len(both := own & rays[other]) >= size - 2}
+    # Two rays span an edge if no third meets all the conditions that both meet.
+    return {
+        other: both
+        for other, both in near.items()
+        if not any(more >= both and third != other for third, more in near.items())
+    }
 
 
 def squared_gap(problem: Problem, point: Point) -> Fraction:
@@ -323,24 +347,34 @@ def check_witness(problem: Problem, point: Point, state: State) -> None:
     norm = sum(amplitude**2 for amplitude in state.values())
     need(norm, "Its states are all zero.")
     need(not raised(problem, state), "It has a state of the wrong spin.")
+    # Both sides are multiplied by (k norm)^2, where k is the common denominator of the point.
+    k = lcm(*(entry.denominator for entry in point))
+    target = [norm * (k // entry.denominator) * entry.numerator for entry in point]
     distance = sum(
-        (entry - norm * point[p]) ** 2 if p == q else 2 * entry**2
+        (k * entry - target[p]) ** 2 if p == q else 2 * (k * entry) ** 2
         for (p, q), entry in matrices(problem, state).items()
     )
-    need(distance < squared_gap(problem, point) * norm**2, "It is not within the gap of its point.")
+    within = distance < squared_gap(problem, point) * (k * norm) ** 2
+    need(within, "It is not within the gap of its point.")
 
 
-def face_counts(rays: dict[Form, int]) -> tuple[int, int]:
+def face_counts(rays: Rays) -> tuple[int, int]:
     """Return the number of facets of the polytope, and its dimension."""
-    members: dict[int, int] = {}
-    for i, on in enumerate(rays.values()):
-        for condition in bits(on):
-            members[condition] = members.get(condition, 0) | 1 << i
-    face, dimension = 2 ** len(rays) - 1, 0
-    faces = set(members.values()) - {face}
-    facets = sum(not any(f & g == f != g for g in faces) for f in faces)
-    while smaller := {f & face for f in faces} - {face, 0}:  # the largest is a facet of face
-        face, dimension = max(smaller, key=int.bit_count), dimension + 1
+    conditions = list(rays.values())
+    members: dict[int, set[int]] = {}
+    for i, own in enumerate(conditions):
+        for condition in own:
+            members.setdefault(condition, set()).add(i)
+    faces = {frozenset(face) for face in members.values() if len(face) < len(rays)}
+    facets = 0
+    for face in faces:
+        # A larger face would hold each of its rays, so one of them names all that could.
+        through = min((conditions[i] for i in face), key=len)
+        if not any(len(members[k]) < len(rays) and face < members[k] for k in through):
+            facets += 1
+    face, dimension = frozenset(range(len(rays))), 0
+    while smaller := {other & face for other in faces} - {face, frozenset()}:
+        face, dimension = max(smaller, key=len), dimension + 1  # the largest is a facet of face
     return facets, dimension
 
 
@@ -571,14 +605,16 @@ def theorem(facts: dict[str, Any]) -> str:
         written(row, N, d, w, relation) for relation, rows in facts["rows"].items() for row in rows
     ]
     counts = ("inequalities", "equations", "facets", "vertices", "dimension")
+    legend = "l[i] is the i-th largest occupation and sum(i..j) is l[i] + ... + l[j]"
+    if r > 1 and not w:
+        legend = f"w1 is the largest weight, the weights add up to 1, {legend}"
     lines = [
         f"PROVED for N = {N} {kind} in d = {d} orbitals, and {states}:",
         "decreasing occupations with sum N occur if and only if they keep the constraints below.",
         f"The polytope of {'x' if w or r == 1 else '(x, w)'} has these counts. "
         "Its facets include those of the order.",
         *(f"  {key}: {facts[key]}" for key in counts),
-        "The constraints, where l[i] is the i-th largest occupation and sum(i..j) is "
-        "l[i] + ... + l[j]:",
+        f"The constraints, where {legend}:",
         *(f"  {constraint}" for constraint in constraints or ["none"]),
     ]
     return "\n".join(lines)

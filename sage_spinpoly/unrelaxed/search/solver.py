@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import mul
 from typing import Any
 
 from sage_spinpoly.core.aliases import Number
@@ -33,7 +34,7 @@ from sage_spinpoly.unrelaxed.search.estimate import (
 )
 from sage_spinpoly.unrelaxed.search.order_top import top_of
 from sage_spinpoly.unrelaxed.search.tasks import Found, numbered_tasks
-from sage_spinpoly.unrelaxed.system.certificate import Certificate, certificate, highest_level
+from sage_spinpoly.unrelaxed.system.certificate import Certificate, certificate
 from sage_spinpoly.unrelaxed.system.cone import Minimal, Sides, Space, minimal
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
@@ -100,11 +101,10 @@ def _searched(space: Space, backend: str, how: RunOptions, seed: int) -> Minimal
     shown = how.progress and seconds > _LONG
     with connected(how.scheduler) as client:
         shared_out(worker, tasks, found, how.jobs, client, store, shown, " tasks")
-    valid = [
-        (row[:d], tuple(highest - depth for depth in row[d:]))
-        for row in found.rows
-        for highest in [highest_level(sector, row[:d])]
-    ]
+    weight, valid = tuple(map(int, sector.highest_weight())), []
+    for row in found.rows:
+        highest = sum(map(mul, sorted(row[:d], reverse=True), weight))
+        valid.append((row[:d], tuple([highest - depth for depth in row[d:]])))
     return minimal(space, valid, shown, backend == "native")
 
 

@@ -21,6 +21,7 @@ from sage_spinpoly import (
     no_limits,
 )
 from sage_spinpoly.unrelaxed.search import searcher, solver, tasks
+from sage_spinpoly.unrelaxed.search.mirror import mirror_task
 from sage_spinpoly.unrelaxed.search.order_top import top_of
 from sage_spinpoly.unrelaxed.system.certificate import certificate
 
@@ -105,6 +106,28 @@ def test_a_stored_checkpoint_resumes_without_repeating_work(tmp_path, monkeypatc
     assert done and seen and sorted(done + seen) == list(range(1, 64))
     with pytest.raises(InputError, match="another problem"):
         SECTOR.constraints(2, relaxed=False, checkpoint=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "sector", "r"),
+    [("self_dual", FermionSector(4, 8), 1), ("self_dual_weights", SpinSector(4, 1, 4), 3)],
+    ids=["spinless", "weights"],
+)
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_checkpoint_without_mirror_images_resumes(tmp_path, monkeypatch, name, sector, r, jobs):
+    """Release 1.2 wrote these halfway, with no regard for the images of its tasks."""
+    expected, seen, attempt = sector.constraints(r, relaxed=False), [], searcher.Searcher.attempt
+    file = tmp_path / "checkpoint.json"
+    shutil.copy(STORED.with_name(f"unrelaxed_checkpoint_1_2_{name}.json"), file)
+    done = set(json.loads(file.read_text())["state"]["done"])
+    monkeypatch.setattr(
+        searcher.Searcher, "attempt", lambda s, k, poll=None: seen.append(k) or attempt(s, k, poll)
+    )
+    assert sector.constraints(r, relaxed=False, checkpoint=tmp_path, jobs=jobs) == expected
+    images = {mirror_task(task, sector.d) for task in done}
+    assert seen and images - done and not (done | images) & set(seen)
+    seen.clear()
+    assert sector.constraints(r, relaxed=False, checkpoint=tmp_path) == expected and not seen
 
 
 def test_a_false_row_of_the_search_is_never_returned(monkeypatch):

@@ -1,5 +1,6 @@
 """Each step of the search against a route that shares nothing with it."""
 
+from dataclasses import replace
 from itertools import combinations, pairwise, permutations, product
 from math import comb
 
@@ -28,7 +29,44 @@ PROBLEMS = [
 
 def all_rows(top, backend):
     worker = searcher.Searcher(top, backend)
-    return sorted(row for task in numbered_tasks(top.d, top.r) for row in worker.explore(task))
+    tasks = numbered_tasks(top.d, top.r, top.self_dual)
+    return sorted(row for task in tasks for row in worker.explore(task))
+
+
+@pytest.mark.parametrize(
+    ("sector", "stops", "backend"),
+    [
+        (FermionSector(5, 10), (1,), "native"),
+        (FermionSector(3, 6), (1, 2, 3), "native"),
+        (FermionSector(3, 6), (1,), "python"),
+        (FermionSector(1, 2), (1, 2), "native"),
+        (SpinSector(7, "3/2", 7), (1,), "native"),
+        (SpinSector(4, 0, 4), (2, 4), "native"),
+        (SpinSector(4, 1, 4), (1, 2), "python"),
+        (BosonSector(5, 2), (1, 2, 3), "native"),
+        (YoungSector([4, 3, 2, 1], 5), (1, 2), "native"),
+    ],
+    ids=str,
+)
+def test_half_of_a_self_dual_search_gives_all_its_rows(sector, stops, backend):
+    top = top_of(sector, stops, 0)
+    assert top.self_dual
+    assert all_rows(top, backend) == all_rows(replace(top, self_dual=False), "native")
+
+
+def test_a_task_that_is_its_own_image_has_fewer_candidates():
+    top, gaps = top_of(FermionSector(4, 8), (1,), 0), [0, 2, 4, 6]
+    half, whole = (set(searcher.candidates(top, gaps, None, way)) for way in (True, False))
+    assert half < whole == half | {(*x[-2::-1], x[-1]) for x in half}
+
+
+@pytest.mark.parametrize(
+    "sector",
+    [FermionSector(3, 7), SpinSector(4, 1, 5), BosonSector(2, 3), YoungSector([3, 2, 2], 4)],
+    ids=str,
+)
+def test_other_sectors_are_searched_whole(sector):
+    assert not top_of(sector, (1,), 0).self_dual
 
 
 @pytest.mark.parametrize(("sector", "stops"), PROBLEMS, ids=str)
@@ -42,11 +80,19 @@ def test_the_kernel_and_python_find_the_same_rows_for_any_seed(sector, stops):
 
 @pytest.mark.parametrize(("sector", "stops"), [(FermionSector(4, 9), (1,)), *PROBLEMS[2:]], ids=str)
 def test_parts_and_plain_instructions_find_each_row_once(sector, stops):
-    top = top_of(sector, stops, 0)
+    top = replace(top_of(sector, stops, 0), self_dual=False)
     worker = searcher.Searcher(top, "native")
     worker.portable = True
     parts = (searcher.Part(t, k, 3) for t in numbered_tasks(top.d, top.r) for k in range(3))
     assert sorted(row for part in parts for row in worker.explore(part)) == all_rows(top, "native")
+
+
+def test_the_parts_of_a_self_dual_search_give_all_its_rows():
+    top = top_of(FermionSector(5, 10), (1,), 0)
+    worker, tasks = searcher.Searcher(top, "native"), numbered_tasks(10, 1, self_dual=True)
+    assert len(tasks) == (511 + 31) // 2  # 31 are their own images
+    rows = {row for t in tasks for k in range(3) for row in worker.explore(searcher.Part(t, k, 3))}
+    assert sorted(rows) == all_rows(replace(top, self_dual=False), "native")
 
 
 def test_a_task_with_more_than_128_pairs():
