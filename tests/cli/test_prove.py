@@ -78,12 +78,13 @@ def test_refusals_come_before_any_work(spinpoly, tmp_path, monkeypatch, line, me
 
 def test_ctrl_c_keeps_the_witnesses_so_far(spinpoly, tmp_path):
     endless = (
-        "import time; from sage_spinpoly.unrelaxed.proof import descent; find = descent.find\n"
+        "import time; from sage_spinpoly.unrelaxed.proof import witness_search\n"
+        "find = witness_search.find\n"
         "def slow(P, x, rules, seed, poll):\n"
         "    time.sleep(0.3)\n"
         "    while x[2] == 1: poll(); time.sleep(0.01)\n"
         "    return find(P, x, rules, seed, poll)\n"
-        "descent.find = slow"
+        "witness_search.find = slow"
     )
     options = "--checkpoint", tmp_path, "-o", tmp_path / "proof.json"
     file = tmp_path / "witnesses" / "checkpoint.json"

@@ -8,8 +8,8 @@ copies. An operator is a table that says from where each amplitude comes, and wi
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
-from itertools import combinations
+from functools import cached_property, lru_cache
+from itertools import chain, combinations
 from math import comb, sqrt
 
 import numpy as np
@@ -19,7 +19,11 @@ from sage_spinpoly.unrelaxed.proof.checker import Form, Point, Problem
 
 
 def _choices(problem: Problem, point: Point) -> list[tuple[list[int], list[int], int]]:
-    """Return for each spin and for the copies the set bits, the free ones, and how many to set."""
+    """
+    Return the choices that make a determinant: one for each spin, and one for the copy.
+
+    Each has the bits that are always set, those that are free, and how many of those to set.
+    """
     d, full = problem.d, 2 if problem.down else 1
     filled = [p for p in range(d) if point[p] == full]
     free = [p for p in range(d) if 0 < point[p] < full]
@@ -37,26 +41,52 @@ def determinant_count(problem: Problem, point: Point) -> int:
     return a * b * copies
 
 
+def _subsets(size: int, count: int) -> Array:
+    """Return all ways to choose ``count`` of ``size`` places, one in each column."""
+    chosen = chain.from_iterable(combinations(range(size), count))
+    table = np.fromiter(chosen, np.int32).reshape(comb(size, count), count)
+    return np.ascontiguousarray(table.T)
+
+
+# The vertices of one polytope need the same few tables again and again.
+_remembered_subsets = lru_cache(maxsize=32)(_subsets)
+_WORTH_KEEPING = 50_000
+
+
 class Grid:
-    """Those determinants, with one axis for each spin and one for the copies."""
+    """
+    The determinants that have the full and the empty orbitals of a point.
+
+    They form an array with one axis for each spin and one for the copies. A set of them is an
+    array of booleans of that shape.
+    """
 
     def __init__(self, problem: Problem, point: Point) -> None:
-        self.d, self.axes = problem.d, []
-        shares = [x / (2 if problem.down else 1) for x in point[: self.d]] * 2
-        odds = [x / (1 - x) if x < 1 else 0 for x in shares] + list(point[self.d :])
+        self.d, self._width = problem.d, 2 * problem.d + problem.r
+        shares = [x / (2 if problem.down else 1) for x in point[: self.d]]
+        odds = [x / (1 - x) if x < 1 else 0 for x in shares] * 2 + list(point[self.d :])
         self._logs = np.log([max(float(min(x, 10**9)), 1e-9) if x else 1 for x in odds])
+        self._axes = []
         for fixed, free, count in _choices(problem, point):
-            axis = np.zeros((comb(len(free), count), 2 * problem.d + problem.r), np.int8)
-            axis[:, fixed] = 1
-            np.put_along_axis(axis, np.array(list(combinations(free, count)), np.intp), 1, axis=1)
-            self.axes.append(axis)
+            subsets = _remembered_subsets if comb(len(free), count) <= _WORTH_KEEPING else _subsets
+            self._axes.append((fixed, np.array(free, np.intp), subsets(len(free), count)))
+
+    def _sums(self, values: Array) -> list[Array]:
+        """Return for each axis, and each place on it, the sum of the ``values`` of its bits."""
+        sums = []
+        for fixed, free, subsets in self._axes:
+            total, own = np.full(subsets.shape[1], values[fixed].sum(), values.dtype), values[free]
+            for places in subsets:
+                total += own.take(places)
+            sums.append(total)
+        return sums
 
     def on_levels(self, rules: Sequence[Form]) -> Array:
         """Return for each determinant whether its height is 0 under all ``rules``."""
-        kept = np.ones([len(axis) for axis in self.axes], bool)
+        kept = np.ones([subsets.shape[1] for _, _, subsets in self._axes], bool)
         for rule in rules:
             exact = np.int64 if max(map(abs, rule)) < 2**40 else object
-            a, b, c = (axis @ np.array(rule[: self.d] + rule, exact) for axis in self.axes)
+            a, b, c = self._sums(np.array(rule[: self.d] + rule, exact))
             kept &= a[:, None, None] == -(b[:, None] + c)
         return kept
 
@@ -64,8 +94,13 @@ class Grid:
         """Return at most ``count`` whole configurations of ``kept``, drawn around the point."""
         codes = random.integers(2**50, size=len(self._logs))
         codes[self.d : 2 * self.d] = codes[: self.d]  # so that a configuration has one sum
-        places = list(zip(self.axes, np.nonzero(kept), strict=True))
-        logs, names = (sum((axis @ v)[at] for axis, at in places) for v in (self._logs, codes))
+        places = np.nonzero(kept)
+
+        def of_determinants(values: Array) -> Array:
+            a, b, c = (sums[at] for sums, at in zip(self._sums(values), places, strict=True))
+            return a + b + c
+
+        logs, names = of_determinants(self._logs), of_determinants(codes)
         chances = np.exp(logs - np.max(logs))
         chosen = kept.copy()
         chosen[kept] = np.isin(names, random.choice(names, count, p=chances / chances.sum()))
@@ -73,16 +108,24 @@ class Grid:
 
     def table(self, kept: Array) -> Array:
         """Return the ``kept`` determinants, each as a row of zeros and ones."""
-        a, b, c = (axis[chosen] for axis, chosen in zip(self.axes, np.nonzero(kept), strict=True))
-        return a + b + c
+        table = np.zeros((np.count_nonzero(kept), self._width), np.int8)
+        for (fixed, free, subsets), at in zip(self._axes, np.nonzero(kept), strict=True):
+            table[:, fixed] = 1
+            table[np.arange(len(at)), free[subsets[:, at]]] = 1
+        return table
 
 
 def _signed(psi: Array) -> Array:
+    """Return what the table of an operator points into: psi, minus psi, and a zero."""
     return np.concatenate([psi, -psi, np.zeros(1, psi.dtype)])
 
 
 class Span:
-    """The span of the determinants in ``table``, which is all that keep some ``rules``."""
+    """
+    The states that are made of the determinants in ``table``.
+
+    The table holds whole configurations, and all of them lie on the levels of the ``rules``.
+    """
 
     def __init__(self, problem: Problem, table: Array, rules: Sequence[Form]) -> None:
         self.problem, d, r = problem, problem.d, problem.r
@@ -123,7 +166,12 @@ class Span:
         return table
 
     def images(self, psi: Array) -> Array:
-        """Return rows whose products with psi are the diagonals, and sqrt(2) times the pairs."""
+        """
+        Return the image of psi under each one-body operator, as a row.
+
+        The products of these rows with psi are the entries of its two matrices: first the
+        diagonals, and then sqrt(2) times each entry in ``pairs``.
+        """
         diagonal = len(self._occupations)
         rows = np.zeros((diagonal + len(self.pairs), self.size))
         np.multiply(self._occupations, psi, out=rows[:diagonal])

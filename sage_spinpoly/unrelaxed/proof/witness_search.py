@@ -5,8 +5,8 @@ The two matrices of a state are quadratic in it, and Levenberg-Marquardt steps b
 point. Floats only guide the search: what it returns has passed the exact test of ``checker.py``.
 
 A state that saturates an inequality has, in suitable natural orbitals, only the determinants on
-its level. Such a *rule* makes the search small and the witness short. One rule can always be kept.
-Several may need different orbitals where occupations are equal, so they are only tried.
+its level. We call that its *rule*. It makes the search small and the witness short. One rule can
+always be kept. Several may need different orbitals where occupations are equal, so they can fail.
 """
 
 from __future__ import annotations
@@ -14,9 +14,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, chain, pairwise
 from math import comb, floor, gcd, isqrt, lcm
-from operator import mul
 
 import numpy as np
 
@@ -89,7 +89,8 @@ def _descend(
             if poll:
                 poll()
         residual = target - rows @ psi
-        sizes.append(size := float(np.sqrt(residual @ residual)))
+        size = float(np.sqrt(residual @ residual))
+        sizes.append(size)
         if size < goal:
             return psi
         if step >= 10 and size > sizes[-10] * (1 - min(0.5, 10 / steps)):
@@ -103,8 +104,11 @@ def _descend(
             residual - np.outer(2 * _LENGTHS, rows @ change) - np.outer(_LENGTHS**2, more @ change)
         )
         left = np.einsum("ij,ij->i", after, after)
-        length = _LENGTHS[best := left.argmin()] * (left[best] < size**2)
-        caution = max(caution / 3, 1e-5) if length >= 1 else caution * (2 if length >= 0.5 else 6)
+        length = _LENGTHS[left.argmin()] if left.min() < size**2 else 0.0
+        if length >= 1:
+            caution = max(caution / 3, 1e-5)
+        else:
+            caution *= 2 if length >= 0.5 else 6
         more *= length
         psi, rows = psi + length * change, np.add(rows, more, out=rows)
     return None
@@ -117,21 +121,27 @@ def _rounded(span: Span, psi: Array, scale: int) -> tuple[Array, int]:
 
 
 def _exact(span: Span, psi: Array, point: Point, poll: Poll) -> State | None:
-    """Round psi. Where the gap is too narrow for floats, go on with exact residuals."""
+    """
+    Round psi to a witness, or return ``None`` if that fails.
+
+    Where the gap is too narrow for floats, further steps take their residuals from the integers.
+    """
     problem, masks = span.problem, span.masks()
     scale = 8 * (problem.up + problem.down + 1) * _inverse_gap(problem, point)
     amplitudes, factor = _rounded(span, psi, scale)
     norm, sizes = (scale * factor) ** 2, []
     while True:
         state = dict(zip(masks, amplitudes.tolist(), strict=True))
-        if holds(problem, point, short := _reduced(state)):
+        short = _reduced(state)
+        if holds(problem, point, short):
             return short
         if poll:
             poll()
         entries = checker.matrices(problem, state)
         errors = [x - Fraction(entries[p, p], norm) for p, x in enumerate(point)]
         errors += [Fraction(-entries[pair], norm) for pair in span.pairs]
-        sizes.append(size := max(map(abs, errors)))
+        size = max(map(abs, errors))
+        sizes.append(size)
         if not size or (len(sizes) > 10 and 2 * size > sizes[-10]):
             return None
         residual = np.array([float(error / size) for error in errors])
@@ -145,34 +155,45 @@ def _exact(span: Span, psi: Array, point: Point, poll: Poll) -> State | None:
 
 
 def _partial_sums(problem: Problem, point: Point) -> list[Form]:
-    """Return the rules of the first orbitals that hold all they can. These never conflict."""
+    """Return a rule for each k at which the first k orbitals hold all they can. None conflict."""
     d, r, up, down = problem[:4]
-    return [
-        (1,) * k + (0,) * (d - k) + (-most,) * r
-        for k, total in enumerate(accumulate(point[: d - 1]), 1)
-        if total == (most := min(k, up) + min(k, down))
-    ]
+    rules = []
+    for k, total in enumerate(accumulate(point[: d - 1]), 1):
+        most = min(k, up) + min(k, down)
+        if total == most:
+            rules.append((1,) * k + (0,) * (d - k) + (-most,) * r)
+    return rules
 
 
 def _plans(
     problem: Problem, point: Point, rules: Sequence[Form], random: np.random.Generator
 ) -> Iterator[tuple[Span, int]]:
-    """Yield spans to search in, each with the steps that it is worth. Small ones come first."""
+    """
+    Yield spans to search in, each with the steps that it is worth.
+
+    A small span is quick to try and gives a short witness, so those come first. All rules together
+    leave the smallest, but may conflict. Then single rules take turns, the strictest first, with
+    more steps each time. The last resort is to use none.
+    """
     grid, sure = Grid(problem, point), _partial_sums(problem, point)
     allowed = grid.on_levels(sure)
+    total = np.count_nonzero(allowed)
     sizes = {rule: np.count_nonzero(allowed & grid.on_levels([rule])) for rule in rules}
-    order = sorted((rule for rule in rules if sizes[rule] < allowed.sum()), key=sizes.__getitem__)
-    plans = [(order, 40)] if len(order) > 1 and sizes[order[0]] > _FEW else []
+    useful = sorted((rule for rule in rules if sizes[rule] < total), key=sizes.__getitem__)
+    plans: list[tuple[list[Form], int]] = []
+    if len(useful) > 1 and sizes[useful[0]] > _FEW:
+        plans.append((useful, 40))
     for k, steps in enumerate((60, 100, 200, 400, 1000, 3000)):
-        plans.append(([order[k % len(order)]] if order else [], steps))
+        plans.append(([useful[k % len(useful)]] if useful else [], steps))
+    if useful:
+        plans += [([], 300), ([], 3000)]
     side = sum(map(bool, point))
-    for number, (chosen, steps) in enumerate(plans + [([], 300), ([], 3000)] * bool(order)):
+    for number, (chosen, steps) in enumerate(plans):
         whole = allowed & grid.on_levels(chosen)
         # Where the rules leave many configurations, a few random ones often do.
-        counts = [
-            n for n in (5 * side, 25 * side, 125 * side) if 20 * n < whole.sum() and number < 3
-        ]
-        for kept in chain((grid.sample(whole, n, random) for n in counts), [whole]):
+        counts = (5 * side, 25 * side, 125 * side) if number < 3 else ()
+        samples = (grid.sample(whole, n, random) for n in counts if 20 * n < whole.sum())
+        for kept in chain(samples, [whole]):
             entries = np.count_nonzero(kept) * comb(side + 1, 2)
             if entries and (problem.unlimited or entries <= MAX_WITNESS_ENTRIES):
                 yield Span(problem, grid.table(kept), sure + chosen), steps
@@ -187,7 +208,8 @@ def find(
     if point[d - 1] < 0 or any(total > min(k, up) + min(k, down) for k, total in sums):
         return None
     if has_closed_shells(problem, point):
-        return state if holds(problem, point, state := _closed_shells(problem, point)) else None
+        state = _closed_shells(problem, point)
+        return state if holds(problem, point, state) else None
     if not determinant_count(problem, point):
         return None
     random = np.random.default_rng(seed)
@@ -210,14 +232,26 @@ class Finder:
     seed: int
     backend: str = "python"
 
+    @cached_property
+    def _table(self) -> tuple[Array, int]:
+        """The rows, and the largest sum of the absolute entries of one."""
+        size = max((sum(map(abs, row)) for row in self.rows), default=1)
+        table = np.array(self.rows, np.int64 if size < 2**62 else object)
+        return table.reshape(-1, self.problem.d + self.problem.r), size
+
+    def _saturated(self, point: Point) -> list[Form]:
+        k = lcm(*(entry.denominator for entry in point))
+        ray = [int(k * entry) for entry in point]
+        table, size = self._table
+        exact = np.int64 if size * max(map(abs, ray)) < 2**62 else object
+        slacks = table @ np.array(ray, exact)
+        return [self.rows[i] for i in np.flatnonzero(slacks == 0).tolist()]
+
     def attempt(self, task: Sequence[Point], poll: Poll = None) -> dict[Point, State]:
         """Return the witnesses that were found."""
         found = {}
         for point in task:
-            k = lcm(*(entry.denominator for entry in point))
-            ray = [int(k * entry) for entry in point]
-            tight = [row for row in self.rows if not sum(map(mul, row, ray))]
-            if state := find(self.problem, point, tight, self.seed, poll):
+            if state := find(self.problem, point, self._saturated(point), self.seed, poll):
                 found[point] = state
         return found
 

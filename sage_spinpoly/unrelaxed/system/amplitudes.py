@@ -15,16 +15,23 @@ from functools import cache, lru_cache
 from itertools import accumulate, pairwise
 from operator import mul
 
+from sage_spinpoly.core.representation.excitations import Excitation, configuration
 from sage_spinpoly.core.representation.kostka import kostka
 from sage_spinpoly.core.representation.sector import Configuration, Sector
 from sage_spinpoly.unrelaxed.system.modular import PRIME
 
 #: The distinct columns, each as a bit for each of its orbitals, with their counts.
 Tableau = frozenset[tuple[int, int]]
+#: For one tableau, its amplitude in E_pq psi at (p, q) with p < q, and in psi itself at (0, 0).
+Amplitudes = dict[tuple[int, int], int]
 
 
 def _inner_shapes(shape: tuple[int, ...], content: Configuration) -> list[tuple[int, ...]]:
-    """Return the shapes that ``content`` can fill, and that a horizontal strip makes ``shape``."""
+    """
+    Return what can be left of ``shape`` when the boxes of its last orbital are taken away.
+
+    Those boxes lie in different columns, and the orbitals of ``content`` must fill the rest.
+    """
     sums = list(accumulate(sorted(content, reverse=True)))
     heads: list[tuple[int, ...]] = [()]
     for i, (most, least) in enumerate(pairwise(shape)):
@@ -43,15 +50,16 @@ def _patterns(shape: tuple[int, ...], content: Configuration) -> Iterator[list[t
     stack = [[shape]]
     while stack:
         pattern = stack.pop()
-        if (k := len(pattern[0])) == 1:
+        k = len(pattern[0])
+        if k == 1:
             yield pattern
         else:
             stack += ([inner, *pattern] for inner in _inner_shapes(pattern[0], content[: k - 1]))
 
 
-def tableaux(sector: Sector, configuration: Configuration) -> Iterator[Tableau]:
-    """Yield the semistandard tableaux of ``configuration``."""
-    for pattern in _patterns(sector.highest_weight(), configuration):
+def tableaux(sector: Sector, c: Configuration) -> Iterator[Tableau]:
+    """Yield the semistandard tableaux of the configuration ``c``."""
+    for pattern in _patterns(sector.highest_weight(), c):
         columns = []
         for start, end in pairwise(sorted({0}.union(*pattern))):
             heights = [0, *(sum(row >= end for row in shape) for shape in pattern)]
@@ -67,7 +75,11 @@ def _moved(column: int, source: int, target: int) -> tuple[int, int]:
 
 
 class RandomStates:
-    """Independent random states, numbered by their ``copy``. The seed fixes them everywhere."""
+    """
+    Independent random states, numbered by their ``copy``. The seed fixes them on every machine.
+
+    Each method ``_new_x`` is called through its cache ``_x``.
+    """
 
     def __init__(self, sector: Sector, seed: int) -> None:
         self.sector, self.seed = sector, seed
@@ -77,8 +89,15 @@ class RandomStates:
         self._mixture = cache(self._new_mixture)
         self._amplitude = cache(self._new_amplitude)
         self._multiplicity = cache(lambda content: kostka(sector.highest_weight(), content))
-        #: For each state of a configuration in a copy, the amplitudes of :meth:`_row`.
-        self.rows = cache(lambda c, copy: [self._row(t, c, copy) for t in tableaux(sector, c)])
+        self._rows = cache(self._new_rows)
+
+    def rows(self, excitation: Excitation, copy: int) -> list[Amplitudes]:
+        """Return the amplitudes of each state of one configuration, in one copy."""
+        return self._rows(excitation, copy)
+
+    def _new_rows(self, excitation: Excitation, copy: int) -> list[Amplitudes]:
+        c = configuration(self.sector, excitation)
+        return [self._row(tableau, c, copy) for tableau in tableaux(self.sector, c)]
 
     def _random(self, count: int, *name: object) -> list[int]:
         data = hashlib.shake_128(repr((self.seed, *name)).encode()).digest(16 * count)
@@ -95,6 +114,7 @@ class RandomStates:
         return columns
 
     def _new_minor(self, column: int, point: int) -> int:
+        """Return the minor of the ``point``-th matrix g on the orbitals of ``column``."""
         height, last = column.bit_count(), column.bit_length() - 1
         if last < height:
             return 1
@@ -108,22 +128,24 @@ class RandomStates:
     def _new_powers(self, column: int, count: int, points: int) -> list[int]:
         return [pow(self._minor(column, point), count, PRIME) for point in range(points)]
 
-    def _new_mixture(self, configuration: Configuration, copy: int) -> list[int]:
-        count = self._multiplicity(tuple(sorted(configuration)))
-        return self._random(count, "state", copy, configuration)
+    def _new_mixture(self, c: Configuration, copy: int) -> list[int]:
+        """Return the coefficients with which the evaluations make up the state on ``c``."""
+        count = self._multiplicity(tuple(sorted(c)))
+        return self._random(count, "state", copy, c)
 
-    def _new_amplitude(self, tableau: Tableau, configuration: Configuration, copy: int) -> int:
-        terms = self._mixture(configuration, copy)
+    def _new_amplitude(self, tableau: Tableau, c: Configuration, copy: int) -> int:
+        terms = self._mixture(c, copy)
         for column, count in tableau:
             terms = list(map(mul, terms, self._powers(column, count, len(terms))))
         return sum(terms) % PRIME
 
-    def _row(self, tableau: Tableau, c: Configuration, copy: int) -> dict[tuple[int, int], int]:
-        """Return the amplitude of E_pq psi at (p, q) for p < q, and that of psi at (0, 0)."""
+    def _row(self, tableau: Tableau, c: Configuration, copy: int) -> Amplitudes:
+        """Return the amplitudes of a tableau. E_pq acts on each of its columns in turn."""
         row = {(0, 0): self._amplitude(tableau, c, copy)}
         for column, count in tableau:
-            rest = {other: n - (other == column) for other, n in tableau}
-            rest = {other: n for other, n in rest.items() if n}
+            rest = {**dict(tableau), column: count - 1}
+            if count == 1:
+                del rest[column]
             for p in (p for p in range(len(c)) if column >> p & 1):
                 for q in (q for q in range(p + 1, len(c)) if not column >> q & 1):
                     sign, other = _moved(column, p, q)

@@ -17,7 +17,7 @@ from operator import mul
 from typing import NamedTuple
 
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.representation.excitations import Excitation, configuration, surroundings
+from sage_spinpoly.core.representation.excitations import Excitation, surroundings
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.unrelaxed.system.amplitudes import random_states
 from sage_spinpoly.unrelaxed.system.modular import PRIME, pivots
@@ -27,8 +27,21 @@ MAX_STATES_ABOVE = 2000
 
 
 class Certificate(NamedTuple):
-    """A minor that is not zero modulo 2^61 - 1, and the seed of the state that gives it."""
+    r"""
+    The proof of an unrelaxed inequality: a minor that is not zero modulo 2^61 - 1.
 
+    :doc:`/mathematics_unrelaxed` says which matrix it belongs to. The constraint's ``recheck()``
+    computes it again.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import FermionSector
+        sage: proof = FermionSector(N=3, d=7).constraints(r=1, relaxed=False)[-1].certificate
+        sage: proof.seed, proof.states, proof.determinant != 0
+        (0, 4, True)
+    """
+
+    #: The seed of the random state that gives the matrix.
     seed: int
     #: The number of states above the levels, which is the size of the minor.
     states: int
@@ -41,12 +54,22 @@ def highest_level(sector: Sector, h: Sequence[int]) -> int:
     return sum(map(mul, sorted(h, reverse=True), sector.highest_weight()))
 
 
-def _above(
-    sector: Sector, h: Sequence[int], levels: Sequence[int]
-) -> dict[int, list[tuple[int, Excitation]]] | None:
-    """Return the copies and configurations of each height, unless they outnumber all pairs."""
+class _Height(NamedTuple):
+    """The states that lie by one amount above their levels, and the inversions that gain it."""
+
+    #: The copy and the configuration of the states.
+    places: list[tuple[int, Excitation]]
+    #: The pairs of orbitals, which are numbered by decreasing h.
+    moves: list[tuple[int, int]]
+    #: The pairs of copies.
+    copies: list[tuple[int, int]]
+
+
+def _above(sector: Sector, h: Sequence[int], levels: Sequence[int]) -> dict[int, _Height] | None:
+    """Return what lies above the levels, or ``None`` if its states outnumber all pairs."""
     a, top = sorted(h, reverse=True), highest_level(sector, h)
-    heights: dict[int, list[tuple[int, Excitation]]] = {}
+    pairs = comb(len(h), 2) + comb(len(levels), 2)
+    heights: dict[int, _Height] = {}
     states = 0
     for copy, level in enumerate(levels):
         layer: dict[Excitation, int] = {(): top - level} if top > level else {}
@@ -54,10 +77,11 @@ def _above(
             following = {}
             for excitation, height in sorted(layer.items()):
                 around = surroundings(sector, excitation)
-                heights.setdefault(height, []).append((copy, excitation))
-                if (states := states + around.multiplicity) > comb(len(h), 2) + comb(
-                    len(levels), 2
-                ):
+                if height not in heights:
+                    heights[height] = _Height([], [], [])
+                heights[height].places.append((copy, excitation))
+                states += around.multiplicity
+                if states > pairs:
                     return None
                 check_limit(
                     states,
@@ -72,37 +96,50 @@ def _above(
     return heights
 
 
+def _add_inversions(heights: dict[int, _Height], h: Sequence[int], levels: Sequence[int]) -> None:
+    # The orbitals are numbered by decreasing h, so that all rearrangements share their amplitudes.
+    order = sorted(range(len(h)), key=lambda i: -h[i])
+    for (p, i), (q, k) in combinations(enumerate(order), 2):
+        if i > k and h[i] - h[k] in heights:
+            heights[h[i] - h[k]].moves.append((p, q))
+    for early, late in combinations(range(len(levels)), 2):
+        if levels[early] - levels[late] in heights:
+            heights[levels[early] - levels[late]].copies.append((early, late))
+
+
 def certificate(
     sector: Sector, h: Sequence[int], levels: Sequence[int], seed: int
 ) -> Certificate | None:
     """Return the proof that the state with this seed gives, or ``None`` if it gives none."""
-    if not (heights := _above(sector, h, levels)):
-        return None if heights is None else Certificate(seed, 0, 1)
-    # The orbitals are numbered by decreasing h, so that all rearrangements share their amplitudes.
-    order = sorted(range(len(h)), key=lambda i: -h[i])
-    moves: dict[int, list[tuple[int, int]]] = {g: [] for g in heights}
-    for (p, i), (q, k) in combinations(enumerate(order), 2):
-        if i > k:
-            moves.get(h[i] - h[k], []).append((p, q))
-    copies: dict[int, list[tuple[int, int]]] = {g: [] for g in heights}
-    for early, late in combinations(range(len(levels)), 2):
-        copies.get(levels[early] - levels[late], []).append((early, late))
+    heights = _above(sector, h, levels)
+    if heights is None:
+        return None
+    if not heights:
+        return Certificate(seed, 0, 1)
+    _add_inversions(heights, h, levels)
     # The states are counted apart from the tableaux, so a tableau too few proves nothing.
-    counts = {g: sum(surroundings(sector, e).multiplicity for _, e in heights[g]) for g in heights}
-    if any(len(moves[g]) + len(copies[g]) < count for g, count in counts.items()):
+    counts = {
+        g: sum(surroundings(sector, e).multiplicity for _, e in height.places)
+        for g, height in heights.items()
+    }
+    if any(len(heights[g].moves) + len(heights[g].copies) < counts[g] for g in heights):
         return None
     rows, states, determinant = random_states(sector, seed).rows, 0, 1
-    for g, listed in sorted(heights.items(), reverse=True):
-        places = [(copy, configuration(sector, excitation)) for copy, excitation in listed]
-        own = [row for copy, c in places for row in rows(c, copy)]
-        vectors = [[row.get(move, 0) for row in own] for move in moves[g]] + [
-            [row[0, 0] * (copy == late) for copy, c in places for row in rows(c, early)]
-            for early, late in copies[g]
+    for g in sorted(heights, reverse=True):
+        places, moves, copies = heights[g]
+        own = [row for copy, e in places for row in rows(e, copy)]
+        vectors = [[row.get(move, 0) for row in own] for move in moves]
+        vectors += [
+            [row[0, 0] if copy == late else 0 for copy, e in places for row in rows(e, early)]
+            for early, late in copies
         ]
-        if len(found := pivots(vectors)) < counts[g]:
+        found = pivots(vectors)
+        if len(found) < counts[g]:
             return None
         states += len(found)
-        for k, (place, pivot) in enumerate(found):
-            determinant *= pivot * (-1) ** sum(other > place for other, _ in found[:k])
-            determinant %= PRIME
+        earlier = 0  # a bit for the place of each pivot so far
+        for place, pivot in found:
+            sign = -1 if (earlier >> place).bit_count() % 2 else 1
+            determinant = determinant * sign * pivot % PRIME
+            earlier |= 1 << place
     return Certificate(seed, states, determinant)

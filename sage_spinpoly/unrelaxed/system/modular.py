@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,24 +14,35 @@ _LONG = 16
 _P, _LOW, _MIDDLE = (np.uint64(n) for n in (PRIME, 2**31 - 1, 2**30 - 1))
 _1, _30, _31, _61 = map(np.uint64, (1, 30, 31, 61))
 
-#: Independent vectors, each as the place and the value of its pivot, and divided by that value.
+#: Independent vectors, each after the place and the value of its pivot.
 Echelon = tuple[tuple[int, int, list[int]], ...]
+
+
+@lru_cache(maxsize=2**12)
+def _inverse(residue: int) -> int:
+    """Return the inverse. Most pivots are amplitudes of one state, so they come again and again."""
+    return pow(residue, -1, PRIME)
 
 
 def pushed(echelon: Echelon, vector: list[int]) -> Echelon | None:
     """Return ``echelon`` with one more vector, or ``None`` if that depends on the others."""
-    for place, _, row in echelon:
-        if factor := vector[place]:
+    for place, pivot, row in echelon:
+        if vector[place]:
+            factor = vector[place] * _inverse(pivot) % PRIME
             vector = [(x - factor * y) % PRIME for x, y in zip(vector, row, strict=True)]
     for place, pivot in enumerate(vector):
         if pivot:
-            inverse = pow(pivot, -1, PRIME)
-            return (*echelon, (place, pivot, [x * inverse % PRIME for x in vector]))
+            return (*echelon, (place, pivot, vector))
     return None
 
 
 def _plus_outer(table: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Return ``table + outer(a, b)``. As 2^61 is 1, no sum of products of halves reaches 2^64."""
+    """
+    Return ``table + outer(a, b)`` modulo the prime, in 64-bit integers.
+
+    Each factor is split into a high and a low half. As 2^61 is 1 modulo the prime, the products of
+    the halves can be folded so that their sum stays below 2^64.
+    """
     a1, a0, b1, b0 = (a >> _31)[:, None], (a & _LOW)[:, None], b >> _31, b & _LOW
     middle = a1 * b0 + a0 * b1
     total = table + (a1 << _1) * b1 + a0 * b0 + (middle >> _30) + ((middle & _MIDDLE) << _31)
@@ -47,12 +59,14 @@ def pivots(vectors: Sequence[list[int]]) -> list[tuple[int, int]]:
         return [(place, pivot) for place, pivot, _ in echelon]
     table, found = np.array(vectors, np.uint64), []
     for k, row in enumerate(table):
-        if not len(places := row.nonzero()[0]):
+        places = row.nonzero()[0]
+        if not len(places):
             continue
         place, pivot = int(places[0]), int(row[places[0]])
         found.append((place, pivot))
-        if len(later := k + 1 + table[k + 1 :, place].nonzero()[0]):
-            inverse = PRIME - pow(pivot, -1, PRIME)
+        later = k + 1 + table[k + 1 :, place].nonzero()[0]
+        if len(later):
+            inverse = PRIME - _inverse(pivot)
             factors = np.array(
                 [x * inverse % PRIME for x in table[later, place].tolist()], np.uint64
             )
