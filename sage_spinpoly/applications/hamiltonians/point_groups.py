@@ -13,14 +13,23 @@ from sage_spinpoly.core.representation.irreps import Group, Label, OrbitalSymmet
 from sage_spinpoly.core.states.pyscf_irreps import orbital_irreps, pyscf_irrep, root_irrep
 from sage_spinpoly.core.states.pyscf_roots import PyscfObject, current_roots, is_cas, solvers_of
 
-# PySCF's names and numbers for the states of a linear molecule with |Lz| of 2 or more.
-_TURNING = re.compile(r"E([2-9]|\d\d)[gu]?[xy]|\d\d+")
+
+def _has_high_momentum(label: str) -> bool:
+    """
+    Return whether PySCF's name or number is for a linear molecule's states with |Lz| of 2 or more.
+
+    In such a number the tens are half of |Lz|. A number from 100 on is for an atom, as 105 is for
+    ``"p+0"``. PySCF reads an atom's labels in D2h, so they ask for no angular momentum.
+    """
+    if label.isdigit():
+        return 10 <= int(label) < 100
+    return re.fullmatch(r"E([2-9]|\d\d)[gu]?[xy]", label) is not None
 
 
 def _irrep(group: Group, label: Label) -> int:
     """Return the irrep that a label stands for, unless that would mean quite other states."""
     irrep = pyscf_irrep(group, str(label))
-    if _TURNING.fullmatch(str(label)):
+    if _has_high_momentum(str(label)):
         raise InputError(
             f"States of the irrep {label} cannot be singled out: in {group.name} they share "
             f"{group.label(irrep)} with states of a lower angular momentum. For all of those, "

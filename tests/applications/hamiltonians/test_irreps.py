@@ -235,3 +235,31 @@ def test_refusals(h4):
             call()
     with pytest.raises(LimitError, match="in all irreps together"):
         Hamiltonian.hubbard_ring(12, N=12, S=0, U=4, momentum=0).energies(1)
+
+
+@pytest.mark.filterwarnings("ignore::sage_spinpoly.Notice")
+@pytest.mark.parametrize(
+    ("name", "number"), [("s+0", 0), ("p+0", 105), ("p-1", 106), ("d-2", 211), ("d+0", 200)]
+)
+def test_an_atoms_irrep_by_name_or_by_number(mean_field, name, number):
+    boron = mean_field("B 0 0 0", basis="6-31g", spin=1, symmetry=True)
+    found = []
+    for label in (name, number, np.int64(number)):
+        cas = boron.CASCI(4, 3)
+        cas.fcisolver.wfnsym = label
+        found += [
+            Hamiltonian.from_pyscf(cas, symmetry=True),
+            Hamiltonian.from_pyscf(cas, irrep=label),
+        ]
+    assert all(H.sector == found[0].sector for H in found)
+    cas.fcisolver.wfnsym = number
+    cas.fix_spin_(ss=0.75)
+    assert found[0].energies(1)[0] == pytest.approx(cas.run().e_tot, abs=1e-7)
+
+
+@pytest.mark.parametrize("label", ["E2gx", 10])
+def test_a_delta_state_is_refused_by_name_or_by_number(mean_field, label):
+    cas = mean_field("C 0 0 0; C 0 0 1.25", symmetry=True).CASCI(6, 4)
+    cas.fcisolver.wfnsym = label
+    with pytest.raises(InputError, match="cannot be singled out"):
+        Hamiltonian.from_pyscf(cas, symmetry=True)
