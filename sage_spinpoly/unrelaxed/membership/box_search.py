@@ -16,6 +16,7 @@ from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.states.state_search import find_state
 from sage_spinpoly.relaxed.membership.certificates import largest_change
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
+from sage_spinpoly.unrelaxed.budgets import budget, with_advice
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
 from sage_spinpoly.unrelaxed.membership.cuts import violated_constraint
 from sage_spinpoly.unrelaxed.membership.evidence import (
@@ -88,16 +89,16 @@ class BoxSearch:
         """Search at the nearest point that no known inequality forbids, and learn from failure."""
         sector, weights, cuts = space.sector, self.weights, self._cuts.setdefault(space, [])
         failures = 0
-        for seed in range(_SEARCHES):
+        for seed in range(budget(_SEARCHES)):
             nearest = self._nearest(box, space, cuts)
             if (room := box.limit - nearest.distance) < 0:
                 return self._refuted(box, space, nearest)
-            if failures == _FAILURES:
+            if failures == budget(_FAILURES):
                 break
             accuracy = float(room * min(box.scales)) / (1000 if closely else 1)
             accuracy += WITNESS_ACCURACY / 2
             found = find_state(
-                sector, nearest.point, weights, accuracy, seed, 1, _STEPS << failures
+                sector, nearest.point, weights, accuracy, seed, 1, _STEPS << min(failures, 6)
             )
             witness = Witness(space, weights, found.states)
             if witness.proves(box.x, box.widths):
@@ -106,7 +107,7 @@ class BoxSearch:
                 cuts.append(cut)
             else:
                 failures += 1
-        return NoProof()
+        return NoProof(with_advice(NoProof.reason))
 
     def _spaces(self, box: Box) -> list[ActiveSpace]:
         """Return the active spaces to try, from the smallest."""

@@ -20,6 +20,7 @@ from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.relaxed.membership.certificates import Widths, each_width
 from sage_spinpoly.relaxed.membership.error_bars import ErrorBars
+from sage_spinpoly.unrelaxed.budgets import budget
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
 from sage_spinpoly.unrelaxed.membership.box_search import Box, BoxSearch
 from sage_spinpoly.unrelaxed.membership.evidence import (
@@ -150,7 +151,7 @@ def _least(
         if z * _BELOW <= (bars.sigmas or 0):  # the relaxed polytope is no nearer
             return proof, z, y, True
         less = QQ(float(z * _BELOW))
-        nearer = _in_any_order(search, x, [less * s for s in bars.errors], _REFINING)
+        nearer = _in_any_order(search, x, [less * s for s in bars.errors], budget(_REFINING))
         if not isinstance(nearer, tuple):
             return proof, z, y, isinstance(nearer, EveryOrder)
         order = nearer[1]

@@ -9,7 +9,6 @@ from random import Random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize
 
 from sage_spinpoly import (
     BosonSector,
@@ -58,10 +57,6 @@ def no_list(monkeypatch):
     monkeypatch.setattr(solver, "is_cheap", lambda *_: False)
 
 
-searches = pytest.mark.skipif(not hasattr(optimize, "milp"), reason="SciPy is older than 1.9")
-
-
-@searches
 @settings(max_examples=16)
 @given(st.sampled_from(PROBLEMS), st.booleans(), st.data())
 def test_any_coefficients_against_the_vertices(problem, with_list, data):
@@ -147,10 +142,8 @@ def test_constraints_of_few_orbitals_prove_what_has_no_certificate(monkeypatch, 
     assert verify_range(text, 1, sector=sector, relaxed=False)
 
 
-@searches
 def test_a_counterexample_with_a_long_run_of_equal_occupations(monkeypatch):
     monkeypatch.setattr(superposition_search, "_pools", lambda *_: ())
-    monkeypatch.setitem(superposition_search._EFFORT, "time_limit", 100)
     verdict = verify("l[1] + l[40] <= 2", 1, N=4, S=1, d=40, relaxed=False)
     x = verdict.counterexample.occupations
     assert verdict.recheck() and x[0] + x[39] > 2

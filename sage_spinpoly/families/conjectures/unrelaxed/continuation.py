@@ -15,6 +15,7 @@ from sage_spinpoly.core.errors import LimitError
 from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.representation.sector import width
+from sage_spinpoly.unrelaxed.budgets import budget
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
 from sage_spinpoly.unrelaxed.system.certificate import certificate
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
@@ -62,7 +63,7 @@ class Continuation:
         # A guess that is still broken with cautious coefficients is the likeliest to hold.
         broken = [(g, k) for k, c in enumerate(self.known) if (g := self._guesses(c, x, w))]
         broken.sort(key=lambda pair: (-len(pair[0]), -pair[0][-1][0]))
-        for guesses, k in broken[:_TRIED]:
+        for guesses, k in broken[: budget(_TRIED)]:
             found = (self._certified(k, head, tail) for _, head, tail in guesses)
             yield from islice(filter(None, found), 1)
 

@@ -42,6 +42,7 @@ from sage_spinpoly.families.conjectures.unrelaxed.evidence import (
 )
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.relaxed.polytope.constraint import tight_constraint
+from sage_spinpoly.unrelaxed.budgets import budget
 from sage_spinpoly.unrelaxed.search import solver
 from sage_spinpoly.unrelaxed.search.estimate import needs_search
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
@@ -93,7 +94,8 @@ class Decider:
         if self._system is None and self.is_small:
             lifted = seconds is None and limits_lifted()
             if lifted or solver.is_cheap(self.sector, self.r, seconds or MAX_LIST_SECONDS):
-                self._system = solver.constraints(self.sector, self.r, self.weights)
+                with suppress(LimitError):  # some lists fit into no machine
+                    self._system = solver.constraints(self.sector, self.r, self.weights)
         return self._system
 
     def _known(self) -> list[Proved]:
@@ -135,14 +137,15 @@ class Decider:
         from sage_spinpoly.unrelaxed.membership.cuts import violated_constraint
 
         size, failures = self.sector.dimension() * self.r * self.sector.d**2, 0
-        for seed in range(_SEARCHES + 1):
+        searches = budget(_SEARCHES)
+        for seed in range(searches + 1):
             region = Region(self.sector, self.r, weights, self._known())
             excess, x, w = worst = region.worst(claim)
-            spent = seed == _SEARCHES or failures == _FAILURES or size > _SEARCH_SIZE
+            spent = seed == searches or failures == budget(_FAILURES) or size > budget(_SEARCH_SIZE)
             if excess.sign() < least or self._system is not None or spent:
                 break
             try:
-                found = find_state(self.sector, x, w, 1e-7, seed, 1, 50 << failures)
+                found = find_state(self.sector, x, w, 1e-7, seed, 1, 50 << min(failures, 6))
                 if found.error < 1e-7:
                     break
                 cut = violated_constraint(self.sector, x, w, found)
@@ -165,7 +168,7 @@ class Decider:
 
     def _continued(self, claim: Dense, weights: Weights | None, least: int) -> Derivation | None:
         """Return a proof that the excess has a lower sign, from the constraints of that window."""
-        for _ in range(_SEARCHES):
+        for _ in range(budget(_SEARCHES)):
             region = Region(self.sector, self.r, weights, self._known())
             excess, x, w = region.worst(claim)
             if excess.sign() < least:

@@ -13,6 +13,7 @@ from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.implication import Dense, reduced
 from sage_spinpoly.families.conjectures.in_one_sector import gaps
 from sage_spinpoly.families.conjectures.unrelaxed.evidence import Derivation
+from sage_spinpoly.unrelaxed.budgets import budget
 from sage_spinpoly.unrelaxed.system.certificate import MAX_STATES_ABOVE, certificate, highest_level
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 
@@ -55,9 +56,9 @@ def own_derivation(
         return min(room) >= 0 and (max(room) > 0 or not stronger)
 
     given = (tuple(int(c.floor()) for c in levels) for levels in (*hints, right))
-    formed = islice(_possible_levels(sector, h, len(right)), _FORMED)
+    formed = islice(_possible_levels(sector, h, len(right)), budget(_FORMED))
     tested = set()
-    for levels in islice(filter(suffices, chain(given, formed)), _TESTED):
+    for levels in islice(filter(suffices, chain(given, formed)), budget(_TESTED)):
         if levels not in tested and (proof := certificate(sector, h, levels, 0)):
             constraint = UnrelaxedConstraint(sector, h, levels, weights, proof)
             return Derivation(sector, weights, claim, ((1 / factor, constraint),))

@@ -2,7 +2,7 @@
 Sets of configurations that spread some particles evenly over a long stretch of orbitals.
 
 A counterexample in many orbitals often has a long run of equal occupations. That takes more
-configurations than an integer program can pick one by one, so it is offered them in whole sets.
+configurations than the search can pick one by one, so it is offered them in whole sets.
 """
 
 from __future__ import annotations

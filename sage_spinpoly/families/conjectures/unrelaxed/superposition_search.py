@@ -2,15 +2,13 @@
 The search for a superposition with a diagonal 1RDM that breaks an inequality, or meets it.
 
 Once the configurations of each state are chosen, their best probabilities are an exact linear
-program. An integer program in floating point proposes the choice, and nothing else rests on it.
+program. A search in floating point proposes the choice, and nothing else rests on it.
 """
 
 from __future__ import annotations
 
-import ctypes
-import os
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from itertools import islice, pairwise
 from random import Random
 
@@ -23,14 +21,15 @@ from sage_spinpoly.core.representation.kostka import kostka
 from sage_spinpoly.core.representation.order import configurations
 from sage_spinpoly.core.representation.sector import Configuration, Sector, fermi_levels
 from sage_spinpoly.families.conjectures.implication import Dense
+from sage_spinpoly.families.conjectures.unrelaxed.clash_search import Clash, without_clashes
 from sage_spinpoly.families.conjectures.unrelaxed.even_configurations import Group, even_pools
 from sage_spinpoly.families.conjectures.unrelaxed.evidence import Superposition, with_a_hole
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
 
-# The most pairs of a state and a configuration in the integer programs that are tried in turn.
+# The most pairs of a state and a configuration in the searches that are tried in turn.
 _SIZES = (40, 150, 600)
-# Ctrl-C has to wait for the solver, so it gets only so many nodes and seconds.
-_EFFORT = {"node_limit": 200, "time_limit": 3, "mip_rel_gap": 0.5}
+# In floating point, a smaller excess than this cannot be told from equality.
+_LEAST_EXCESS = 2e-9
 
 #: The number of a state, and some configurations in it.
 Choice = tuple[int, Group]
@@ -107,57 +106,34 @@ def _program(
     return excess, [*rows, *sums, *([-a for a in row] for row in sums)]
 
 
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """Some versions of HiGHS print a line of their own, which would spoil a JSON document."""
-    flush = ctypes.CDLL(None).fflush
-    flush(None)
-    with open(os.devnull, "wb") as nowhere, open(os.dup(1), "wb") as output:
-        try:
-            os.dup2(nowhere.fileno(), 1)
-            yield
-        finally:
-            flush(None)
-            os.dup2(output.fileno(), 1)
+def _clashes(sector: Sector, choices: Sequence[Choice]) -> list[Clash]:
+    """Return the sets of choices that cannot all be made."""
+    by_configuration: dict[Configuration, list[int]] = defaultdict(list)
+    by_hole: dict[tuple[int, Configuration], list[int]] = defaultdict(list)
+    for k, (state, group) in enumerate(choices):
+        for n in group:
+            by_configuration[n].append(k)
+            for rest in with_a_hole(n):
+                by_hole[state, rest].append(k)
+    # Two configurations of one state must not differ by the move of one particle.
+    clashes = [Clash(tuple(members), 1) for members in by_hole.values() if len(members) > 1]
+    # A configuration can serve as many states as it has orthonormal states of its own.
+    top = sector.highest_weight()
+    for n, members in by_configuration.items():
+        if len(members) > 1 and (room := kostka(top, n)) < len(members):
+            clashes.append(Clash(tuple(members), room))
+    return list(dict.fromkeys(clashes))
 
 
 def _proposed(
     sector: Sector, claim: Dense, weights: Weights | None, choices: list[Choice], strictly: bool
 ) -> list[Choice]:
     """Return choices that go together, and that seem to reach the right side."""
-    from scipy import optimize, sparse
-
-    if not hasattr(optimize, "milp"):  # before SciPy 1.9
-        return []
     excess, rows = _program(claim, weights, choices)
-    scale, size = max(map(abs, excess)) or 1, len(choices)
+    scale = max(map(abs, excess)) or 1
     gain, table = np.array([x / scale for x in excess], float), np.array(rows, float)
-    # Of the choices that share a configuration or a hole, only so many can be made.
-    sharing: dict[tuple[int, Configuration], list[int]] = {}
-    for k, (j, n) in ((k, (j, n)) for k, (j, group) in enumerate(choices) for n in group):
-        for key in ((-1, n), *((j, m) for m in with_a_hole(n))):
-            sharing.setdefault(key, []).append(k)
-    top, one = sector.highest_weight(), sparse.identity(size)
-    limits = dict.fromkeys(
-        (tuple(members), min(kostka(top, n), size) if j < 0 else 1)
-        for (j, n), members in sharing.items()
-        if len(members) > 1
-    )
-    clashes, most = sparse.lil_matrix((len(limits), size)), [count for _, count in limits]
-    for row, (members, _) in enumerate(limits):
-        clashes[row, list(members)] = 1
-    amounts = sparse.csr_matrix(np.vstack([table[:, :-1], -gain]))
-    left = sparse.bmat([[amounts, None], [one, -one], [None, clashes]], format="csr")
-    right = np.r_[table[:, -1], 1e-9, np.zeros(size), most]
-    with _silenced():
-        found = optimize.milp(
-            np.r_[-gain * strictly, np.zeros(size)],
-            constraints=optimize.LinearConstraint(left, -np.inf, right),
-            integrality=np.r_[np.zeros(size), np.ones(size)],
-            bounds=optimize.Bounds(0, 1),
-            options=dict(_EFFORT),
-        )
-    return [] if found.x is None else [choices[k] for k in np.flatnonzero(found.x[size:] > 0.5)]
+    goal = _LEAST_EXCESS if strictly else 0.0
+    return [choices[k] for k in without_clashes(gain, table, _clashes(sector, choices), goal)]
 
 
 def superpositions(

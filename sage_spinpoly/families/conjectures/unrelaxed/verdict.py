@@ -23,6 +23,7 @@ from sage_spinpoly.families.conjectures.unrelaxed.evidence import (
 )
 from sage_spinpoly.families.conjectures.verdict import strength_in_words
 from sage_spinpoly.families.scope import Scope
+from sage_spinpoly.unrelaxed.budgets import with_advice
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 _NEITHER = (
@@ -148,7 +149,8 @@ def _reason(decider: Decider) -> str:
     if not decider.is_small:
         cause = f"The search for them stops at {deciding.MAX_SEARCHED_ORBITALS} orbitals"
     elif decider.system(QUICK) is None:
-        cause = "The list of all constraints would take too long"
+        cause = "The list of all constraints would take too long."
+        return f"{_NEITHER}\n{with_advice(cause)}"
     else:
         return f"{_NEITHER} It does not follow from the list of constraints, so it is likely false."
     return f"{_NEITHER}\n{refusal(cause, 'Use fewer orbitals')}"
