@@ -34,6 +34,7 @@ from sage_spinpoly.families.conjectures.verdict import Counterexample, Verdict
 from sage_spinpoly.families.conjectures.verify import verify
 from sage_spinpoly.families.family import ConstraintFamily, FamilyCounts, constraint_family
 from sage_spinpoly.families.hierarchy import Hierarchy, hierarchy
+from sage_spinpoly.families.paper_results.claim import Claim
 from sage_spinpoly.families.paper_results.reproduction import PaperReport, reproduce_paper
 from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.families.symbolic import FamilyConstraint, FamilyVertex
@@ -77,6 +78,7 @@ __all__ = [
     "Bound",
     "CheckReport",
     "CheckTable",
+    "Claim",
     "Completeness",
     "ComputationError",
     "Constraint",

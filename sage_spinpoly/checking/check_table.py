@@ -185,9 +185,9 @@ class CheckTable(Report):
 
     def plot(self) -> Graphics:
         """Draw the slacks from row to row: one curve for the averages, and one for each root."""
-        from sage_spinpoly.output.scan_chart import Step, scan_picture
+        from sage_spinpoly.output.scan_chart import ScanStep, scan_picture
 
-        return scan_picture([Step(row.name, row.root, row.cells()) for row in self])
+        return scan_picture([ScanStep(row.name, row.root, row.cells()) for row in self])
 
     def _notes(self) -> Iterator[str]:
         """Yield each note once, with the calculations that have it."""

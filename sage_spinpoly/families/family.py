@@ -288,7 +288,9 @@ class ConstraintFamily(Report):
             sage: print(constraint_family(r=2, particles="bosons").to_latex())
             For $r = 2$, $\text{bosons}$, $N \ge 1$, $d \ge 2$, the constraints are
             ...
+              &\lambda_{1} \le N - 1 + w_{1} \quad [r \ge 2]
             \end{align*}
+            \endgroup
         """
         return "\n".join(self.formatted("latex"))
 

@@ -51,7 +51,7 @@ def check_kind(family: FamilyRange, sector: Sector) -> None:
         cause = "it has other particles or another spin."
     elif family.is_generic and 2 * numbers["S"] < family.least_singly:
         cause = f"its spin is too low. Take the family with S = {numbers['S']}."
-    elif family.particles == "bosons" and not family.fixed and sector.N < r - 1:
+    elif family.particles == "bosons" and not family.fixed and r - 1 > sector.N:
         cause = f"so few bosons have further constraints. Take the family with N = {sector.N}."
     else:
         checked_rank(sector, r)

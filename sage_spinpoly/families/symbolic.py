@@ -73,11 +73,11 @@ class FamilyConstraint(Formula):
 
     EXAMPLES::
 
-        sage: from sage_spinpoly import SpinSector, constraint_family
+        sage: from sage_spinpoly import constraint_family
         sage: c = constraint_family(r=2).constraints()[0]; c
         2*sum(1..K) + sum(K+1..J) <= 2*N - 2*S - 1 + w1
-        sage: c.first_r, c.specialize(SpinSector(N=7, S=3/2, d=8))
-        (2, [2*sum(1..2) + sum(3..5) <= 10 + w1])
+        sage: c.first_r
+        2
     """
 
     _family: FamilyRange
@@ -96,7 +96,7 @@ class FamilyConstraint(Formula):
 
             sage: from sage_spinpoly import constraint_family
             sage: constraint_family(r=3, S=0).constraints()[-1].eta
-            {'K-1': 1, 'K': 1, 'K+1': 1}
+            {'K': 1, 'K+1': 1, 'K-1': 1}
         """
         return dict(zip(map(str, self._moves), self._values, strict=True))
 
@@ -113,7 +113,17 @@ class FamilyConstraint(Formula):
         return any(self._costs)
 
     def specialize(self, sector: Sector) -> list[Constraint]:
-        """Return this constraint in ``sector``: one, or for a running index one for each value."""
+        r"""
+        Return this constraint in a sector of the range, once for each value of a running index.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector, constraint_family
+            sage: c = constraint_family(r=2).pauli()[1]; c
+            sum(1..i) <= K + i for i in K+1..J-1
+            sage: c.specialize(SpinSector(N=7, S=3/2, d=8))
+            [sum(1..3) <= 5, sum(1..4) <= 6]
+        """
         check_range(self._family, sector)
         return [Constraint(sector, (s, self._values, self._costs)) for s in self._supports(sector)]
 
@@ -207,18 +217,25 @@ class FamilyVertex(Formula):
 
     EXAMPLES::
 
-        sage: from sage_spinpoly import SpinSector, constraint_family
-        sage: v = constraint_family(r=2).generating_vertices()[0]; v
+        sage: from sage_spinpoly import constraint_family
+        sage: constraint_family(r=2).generating_vertices()[0]
         (2 (K-1 times), 1 + w1, 2 - w1, 1 (2*S-1 times), 0, ...)
-        sage: v.specialize(SpinSector(N=4, S=1, d=4))
-        (w1 + 1, -w1 + 2, 1, 0)
     """
 
     _family: FamilyRange
     _lineup: SparseLineup
 
     def specialize(self, sector: Sector) -> Vector:
-        """Return this vertex in ``sector``, as a vector over ``QQ[w1, ...]``."""
+        r"""
+        Return this vertex in a sector of the range, as a vector over ``QQ[w1, ...]``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector, constraint_family
+            sage: v = constraint_family(r=2).generating_vertices()[0]
+            sage: v.specialize(SpinSector(N=4, S=1, d=4))
+            (w1 + 1, -w1 + 2, 1, 0)
+        """
         family = self._family
         check_range(family, sector)
         lineup = tuple(tuple(family.anchored(i).at(sector) for i in e) for e in self._lineup)

@@ -124,7 +124,7 @@ def _clipped(corners: list[Corner], excess: list[Rational]) -> list[Corner]:
     return list(dict.fromkeys(kept))
 
 
-class Section:
+class PlaneSection:
     """
     The intersection of a polytope with a plane: a polygon, a segment, a point or nothing.
 
@@ -173,7 +173,7 @@ class Section:
         return [sum((value * sums[i] for i, value in eta), -bound) for _, eta, bound in rows]
 
     def edges(self) -> list[tuple[int, Corner, Corner]]:
-        """Return the edges of a polygon, each with the least rank of a facet that cuts it out."""
+        """Return each edge as the least rank of a facet that holds it, and its two ends."""
         if len(self.corners) < 3:
             return []
         edges = []

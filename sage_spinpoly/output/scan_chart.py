@@ -15,7 +15,7 @@ from sage_spinpoly.output.picture import GREY, INK, RED, Picture, rank_colour
 _CHARACTERS, _LABEL, _NAMED_CURVES = 70, 15, 12
 
 
-class Step(NamedTuple):
+class ScanStep(NamedTuple):
     """One row of a table of checks."""
 
     name: str
@@ -42,7 +42,7 @@ def _labels(names: Sequence[str]) -> tuple[str, list[str]]:
     return f"{start}*{end}" if start or end else "", own
 
 
-def scan_picture(steps: Sequence[Step]) -> Picture:
+def scan_picture(steps: Sequence[ScanStep]) -> Picture:
     """Draw the slack of the closest constraint for each calculation in the table."""
     names: list[str] = []
     curves: dict[str | None, dict[int, Document]] = {}

@@ -13,7 +13,7 @@ from sage_spinpoly.core.rationals import QQ, Rational, integer, number_list
 from sage_spinpoly.output.facets_and_sections import (
     Corner,
     Plane,
-    Section,
+    PlaneSection,
     fermi_order,
     outer_polytope,
     rank_name,
@@ -78,8 +78,8 @@ def plane_picture(polytope: BasePolytope, plane: Plane, marks: Sequence[Mark]) -
         if polytope.sector.d == 2:
             outer, own = _segment(larger), _segment(polytope.relaxed())
         else:
-            section = Section(polytope.relaxed(), plane)
-            outer, own = Section(larger, plane).corners, section.corners
+            section = PlaneSection(polytope.relaxed(), plane)
+            outer, own = PlaneSection(larger, plane).corners, section.corners
             edges = [
                 (rank, rank_name(polytope.relaxed(), rank), ends) for rank, *ends in section.edges()
             ]

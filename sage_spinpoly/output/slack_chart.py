@@ -53,7 +53,7 @@ def _inequality(slack: Slack) -> str:
 
 
 def slack_picture(report: CheckReport) -> Picture:
-    """Draw what is left of each constraint: the tightest on the active orbitals on top."""
+    """Draw the slack of each constraint. The tightest of those on active orbitals is on top."""
     if report.slacks is None:
         raise InputError(
             f"In this sector at r = {report.polytope.r}, a check does not list the constraints, so "

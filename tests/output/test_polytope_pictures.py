@@ -7,7 +7,7 @@ from matplotlib.colors import to_hex
 
 from sage_spinpoly import BosonSector, FermionSector, InputError, SpinSector, YoungSector
 from sage_spinpoly.core.rationals import QQ
-from sage_spinpoly.output.facets_and_sections import Plane, Section
+from sage_spinpoly.output.facets_and_sections import Plane, PlaneSection
 from sage_spinpoly.output.picture import RED, rank_colour
 from sage_spinpoly.output.projection_picture import Camera
 from sage_spinpoly.output.scenes import all_facets
@@ -95,16 +95,16 @@ def test_a_section_is_the_intersection_with_the_whole_polytope(through, orbitals
     fixed = [i for i in range(5) if i not in orbitals]
     equations = [[-plane.through[i], *(int(i == j) for j in range(5))] for i in fixed]
     cut = P.polyhedron().intersection(Polyhedron(eqns=equations, base_ring=QQ))
-    assert sorted(map(plane.point, Section(P, plane).corners)) == sorted(cut.vertices_list())
+    assert sorted(map(plane.point, PlaneSection(P, plane).corners)) == sorted(cut.vertices_list())
 
 
 def test_a_facet_that_holds_the_whole_plane_colours_no_edge():
     # With 98 orbitals full and 99 empty, what is left is the singlet of two in three orbitals.
     large = SpinSector(198, 0, 200).polytope("0.7,0.3")
     through = [QQ(2)] * 98 + [QQ(1), QQ(1)] + [QQ(0)] * 100
-    edges = Section(large, Plane(198, through, (98, 99, 100))).edges()
+    edges = PlaneSection(large, Plane(198, through, (98, 99, 100))).edges()
     small = SpinSector(2, 0, 3).polytope("0.7,0.3")
-    assert edges == Section(small, Plane(2, [0, 0, 0], (0, 1, 2))).edges()
+    assert edges == PlaneSection(small, Plane(2, [0, 0, 0], (0, 1, 2))).edges()
     assert [rank for rank, *_ in edges] == [1, 1, 1, 2, 2, 2]
 
 
@@ -177,7 +177,7 @@ def test_other_particles_and_sums(P, outer, last_tick):
     expected = [sorted(tuple(v)[:3] for v in face.vertices()) for face in hull.facets()]
     assert sorted(sorted(facet.vertices) for facet in all_facets(P)) == sorted(expected)
     plane = Plane(P.sector.N, [0, 0, 0, QQ("1/2")], (0, 1, 2))
-    assert sorted(Section(P, plane).corners) == sorted(plane.cut(hull)) != []
+    assert sorted(PlaneSection(P, plane).corners) == sorted(plane.cut(hull)) != []
 
 
 def test_the_options_of_sage_apply():

@@ -11,7 +11,16 @@ CONFIRMED, NOT_LITERAL, MISMATCH = "confirmed", "not literal", "mismatch"
 
 
 class Claim(NamedTuple):
-    """One statement of the paper beside what was computed, from :func:`reproduce_paper`."""
+    r"""
+    One statement of the paper beside what was computed, from :func:`reproduce_paper`.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import reproduce_paper
+        sage: first = reproduce_paper().claims[0]
+        sage: first.name, first.published, first.computed, first.source
+        ('Dimension of (3, 1/2, 3)', ('8',), ('8',), 'Sec. 3.2, Fig. 5')
+    """
 
     #: What the statement is about.
     name: str

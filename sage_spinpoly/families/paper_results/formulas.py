@@ -117,8 +117,7 @@ def _published_cone(text: str, sector: Spin) -> list[list[int]]:
 
 
 def _computed_cone(lineup: tuple[Configuration, ...], sector: Spin) -> list[list[int]]:
-    """Each configuration of the lineup beats all that are not before it."""
-
+    """Return rows which say that each configuration of the lineup beats all not before it."""
     diagram = hasse_diagram(sector, len(lineup))
 
     def cost(n: Configuration) -> list[int]:
@@ -138,6 +137,7 @@ def cone_claims() -> Iterator[Claim]:
     from sage.geometry.polyhedron.constructor import Polyhedron
 
     def side(row: list[int], sign: int) -> str:
+        """Write the terms of ``row`` that have this sign, each as often as it occurs."""
         return " + ".join(f"[{i}]" for i, c in enumerate(row) for _ in range(sign * c))
 
     for (kind, r), printed in published.CONES.items():

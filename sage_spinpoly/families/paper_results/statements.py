@@ -33,6 +33,7 @@ from sage_spinpoly.relaxed.polytope.polytope import Polytope
 
 
 def _words(items: Iterable[object]) -> str:
+    """Write the distinct items in their order as text, as ``published.FACTS`` has them."""
     return " ".join(sorted(set(map(str, items))))
 
 
@@ -41,6 +42,7 @@ def _pure(sector: Spin) -> Polyhedron:
 
 
 def _multiplicities(sector: Spin, found: Iterable[Configuration]) -> str:
+    """Write the multiplicities. A route that disagrees would add a word."""
     routes = ("formula", "kostant", "crystal")
     return _words(multiplicity(sector, n, route) for n in found for route in routes)
 
@@ -167,7 +169,7 @@ def inclusion_claims() -> Iterator[Claim]:
 
 
 def known_points() -> Iterator[Claim]:
-    """Each is reported as not literal only if its evidence is found again."""
+    """The points at which the paper must not be taken literally, each with fresh evidence."""
     seven, three = Spin(7, "3/2", 8), Spin(3, "1/2", 3)
     skipping = [
         " -> ".join(map(orbital_list, lineup)) + f" leaves out {orbital_list(n)}"
