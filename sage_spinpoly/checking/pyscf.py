@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal, overload
 
 import numpy as np
 
-from sage_spinpoly.checking.check_table import Outcome
 from sage_spinpoly.checking.readers.calculation import Calculation
 from sage_spinpoly.checking.readers.calculation import Root as CheckedRoot
 from sage_spinpoly.checking.readers.pyscf_densities import pyscf_occupations
@@ -17,20 +17,26 @@ from sage_spinpoly.checking.sector_check import check_occupations
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.weights import weights_in_order
-from sage_spinpoly.core.rationals import Rational
+from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.particles import spin_list
 from sage_spinpoly.core.states.pyscf_roots import (
     PyscfObject,
     Root,
+    by_solver,
     check_orthogonal,
     electrons_of,
     read_roots,
     root_weights,
     spins_in_words,
 )
+from sage_spinpoly.relaxed.membership.check_report import with_resolution, with_spins
+from sage_spinpoly.relaxed.membership.report import Membership
+from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
 
 # More roots than this are not named in the source of a report.
 _NAMED_WEIGHTS = 6
+# How far floating point moves an eigenvalue of a 1RDM, with room to spare.
+_DIGITS = QQ((1, 10**12))
 
 
 def _spin_advice(roots: Sequence[Root]) -> str:
@@ -50,8 +56,7 @@ def _spin_advice(roots: Sequence[Root]) -> str:
 
 def _refuse_stray_spins(used: Sequence[Root], each: bool) -> None:
     """Refuse roots without a spin, and spins that a solver mixed although it was not meant to."""
-    for solver in {id(root.solver): root.solver for root in used}.values():
-        own = [root for root in used if root.solver is solver]
+    for _, own in by_solver(used):
         spins = {root.S for root in own}
         if None in spins or (len(spins) > 1 and not each):
             mixed = "" if None in spins else " To check the mixture as it is, pass S='each'."
@@ -92,13 +97,22 @@ def _notes(
     flags = [getattr(part, "converged", True) for part in (calculation, *(r.solver for r in used))]
     if not all(flag is None or np.all(flag) for flag in flags):
         notes.append("PySCF reports that the calculation has not converged.")
-    pairs = zip(used, spins, strict=True)
-    if strays := [
-        r
-        for r, S in pairs
-        if None not in (r.S, S) and fixed_spin(r.solver, r.electrons) not in (None, S)
-    ]:
-        notes.append(f"Despite fix_spin_, {spins_in_words(strays)}. {_spin_advice(strays)}.")
+    despite, unasked = [], []
+    for root, S in zip(used, spins, strict=True):
+        if root.S is None or S is None:
+            continue
+        fixed = fixed_spin(root.solver, root.electrons)
+        if fixed not in (None, S):
+            despite.append(root)
+        elif fixed is None and abs(root.electrons[0] - root.electrons[1]) < 2 * S:
+            unasked.append(root)
+    if despite:
+        notes.append(f"Despite fix_spin_, {spins_in_words(despite)}. {_spin_advice(despite)}.")
+    if unasked:
+        notes.append(
+            "The numbers of alpha and beta electrons allow a lower spin, but "
+            f"{spins_in_words(unasked)}. If that was not meant, run again with fix_spin_(shift=1)."
+        )
     return notes
 
 
@@ -110,6 +124,48 @@ def _source(calculation: PyscfObject, used: Sequence[Root], weights: Sequence[Ra
     return f"{source}: {', '.join(shares)}"
 
 
+@overload
+def check_pyscf(
+    calculation: PyscfObject,
+    w: Numbers | None = ...,
+    *,
+    space: str = ...,
+    S: Number | Numbers | None = ...,
+    tolerance: Number | None = ...,
+    relaxed: Literal[True] = ...,
+    particles: str | None = ...,
+    symmetry: bool = ...,
+    errors: Number | Numbers | None = ...,
+    sigmas: Number | None = ...,
+) -> Membership: ...
+@overload
+def check_pyscf(
+    calculation: PyscfObject,
+    w: Numbers | None = ...,
+    *,
+    space: str = ...,
+    S: Number | Numbers | None = ...,
+    tolerance: Number | None = ...,
+    relaxed: Literal[False],
+    particles: str | None = ...,
+    symmetry: bool = ...,
+    errors: Number | Numbers | None = ...,
+    sigmas: Number | None = ...,
+) -> UnrelaxedMembership: ...
+@overload
+def check_pyscf(
+    calculation: PyscfObject,
+    w: Numbers | None = ...,
+    *,
+    space: str = ...,
+    S: Number | Numbers | None = ...,
+    tolerance: Number | None = ...,
+    relaxed: bool,
+    particles: str | None = ...,
+    symmetry: bool = ...,
+    errors: Number | Numbers | None = ...,
+    sigmas: Number | None = ...,
+) -> Membership | UnrelaxedMembership: ...
 def check_pyscf(
     calculation: PyscfObject,
     w: Numbers | None = None,
@@ -122,12 +178,13 @@ def check_pyscf(
     symmetry: bool = False,
     errors: Number | Numbers | None = None,
     sigmas: Number | None = None,
-) -> Outcome:
+) -> Membership | UnrelaxedMembership:
     r"""
     Report on the occupations of a CASSCF, CASCI or FCI object, state-averaged or not.
 
     N, the spins, the weights and the 1RDM come from the object. The solvers of
     ``state_average_mix`` may differ in spin. If the roots of one solver do, that is an error.
+    The 1RDM is compared with the CI vectors, and the spins and irreps with those asked for.
 
     INPUT:
 
@@ -137,9 +194,12 @@ def check_pyscf(
       is the same.
     - ``S`` -- one spin or one for each root, for a solver that cannot compute them. ``"each"``
       takes each root with the spin that it has.
+    - ``tolerance`` -- how far each occupation may be off. Without it the verdict allows 1e-5, but
+      a constraint counts as pinned only if its slack vanishes to about twelve digits.
     - ``relaxed`` -- ``False`` asks for a state with exactly these weights
     - ``particles`` -- ``"fermions"`` checks the occupations of the 2d spin orbitals, as those of
-      spinless fermions. The roots may then have any spins.
+      spinless fermions. The roots may then have any spins. Rows that follow from the numbers of
+      alpha and beta electrons are marked as ``automatic``.
     - ``symmetry`` -- whether to use the point group of the molecule, with the irreps that the
       orbitals and the roots have
     - ``errors``, ``sigmas`` -- one error bar for all occupations or one for each in decreasing
@@ -147,11 +207,11 @@ def check_pyscf(
 
     EXAMPLES::
 
-        sage: from sage_spinpoly.checking.pyscf import check_pyscf
-        sage: from pyscf import gto                                       # optional - pyscf
-        sage: h2 = gto.M(atom="H 0 0 0; H 0 0 0.74", verbose=int(0))      # optional - pyscf
-        sage: mc = h2.RHF().run().CASCI(int(2), int(2)).run()             # optional - pyscf
-        sage: check_pyscf(mc).representable                               # optional - pyscf
+        sage: import pyscf
+        sage: from sage_spinpoly import check_pyscf
+        sage: h2 = pyscf.M(atom="H 0 0 0; H 0 0 0.74", verbose=int(0))
+        sage: mc = h2.RHF().run().CASCI(int(2), int(2)).run()
+        sage: check_pyscf(mc).representable
         True
     """
     if space not in ("active", "full"):
@@ -175,7 +235,8 @@ def check_pyscf(
     given = None if w is None else weights_in_order(w)
     weights = weights_in_order(root_weights(calculation, given, len(roots)))
     used = [root for root in roots if weights[root.number]]
-    N = electrons_of(used) + 2 * getattr(calculation, "ncore", 0) * (space == "full")
+    core = int(getattr(calculation, "ncore", 0)) if space == "full" else 0
+    N = electrons_of(used) + 2 * core
     if errors is not None:  # a noisy sum need not show N
         asked = replace(asked, N=N)
     spins: Sequence[Rational | None] = [None] * len(used) if spinless else _spins(roots, used, S)
@@ -185,11 +246,24 @@ def check_pyscf(
         check_orthogonal([root for root, own in zip(used, kinds, strict=True) if own == value])
     source, notes = _source(calculation, used, weights), _notes(calculation, used, spins)
     x, irreps, refusal = pyscf_occupations(
-        calculation, roots, weights, source, notes, spinless, space == "full", asked.symmetry
+        calculation,
+        roots,
+        weights,
+        source,
+        notes,
+        spinless=spinless,
+        full=space == "full",
+        symmetric=asked.symmetry,
+        noisy=errors is not None or tolerance is not None,
     )
     checked = tuple(
         CheckedRoot(f"root {root.number}", spin, weights[root.number], irrep=irrep)
         for root, spin, irrep in zip(used, spins, irreps, strict=True)
     )
     read = Calculation(source, x, roots=checked, program="PySCF", symmetry_refusal=refusal)
-    return check_occupations(x, for_average(replace(asked, hints=False), read))
+    report = check_occupations(x, for_average(replace(asked, hints=False), read))
+    assert isinstance(report, Membership | UnrelaxedMembership)  # the object names each irrep
+    if errors is None and tolerance is None:
+        report = with_resolution(report, max(_DIGITS, abs(QQ(sum(x.values)) - N)))
+    alpha = sum((weights[root.number] * root.electrons[0] for root in used), QQ(core))
+    return with_spins(report, x, alpha)

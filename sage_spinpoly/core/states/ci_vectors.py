@@ -20,6 +20,7 @@ from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.states.block_densities import natural_orbitals
 from sage_spinpoly.core.states.natural_ensemble import NaturalEnsemble, keys
 from sage_spinpoly.core.states.pyscf_irreps import orbital_irreps, root_irrep
+from sage_spinpoly.core.states.pyscf_one_rdms import mean_density
 from sage_spinpoly.core.states.pyscf_roots import (
     PyscfObject,
     Root,
@@ -27,8 +28,6 @@ from sage_spinpoly.core.states.pyscf_roots import (
     all_strings,
     check_orthogonal,
     electrons_of,
-    read_densities,
-    read_spin_densities,
     spins_in_words,
     strings_of,
 )
@@ -112,8 +111,7 @@ def pyscf_ensemble(
         check_limit(alpha * beta, MAX_DETERMINANTS, f"{what} determinants", instead)
         check_limit(max(alpha, beta), MAX_STRINGS, f"{what} strings of one spin", instead)
     spinless, irreps = sector.particles == "fermions", _irreps(calculation, used, sector)
-    densities = (read_spin_densities if spinless else read_densities)(calculation, roots)
-    density = sum(w[root.number] * densities[root.number] for root in used)
+    density = mean_density(calculation, roots, w, spinless).matrix
     # Beta orbitals get labels of their own, so that each natural orbital has a definite spin.
     values, orbitals = natural_orbitals(density, irreps + [~k for k in irreps] * spinless)
     irreps *= 1 + spinless

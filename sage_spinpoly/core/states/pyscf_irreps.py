@@ -12,12 +12,15 @@ from sage_spinpoly.core.states.pyscf_roots import (
     PyscfObject,
     Root,
     active_orbitals,
+    has_complex_orbitals,
     is_cas,
     strings_of,
 )
 
 # The groups that PySCF computes in, for linear molecules and atoms.
 _PYSCF_SUBGROUPS = {"Dooh": "D2h", "Coov": "C2v", "SO3": "D2h"}
+#: PySCF's names and numbers for the states of a linear molecule with no momentum about its axis.
+SIGMA_STATES = ("A1", "A2", "A1g", "A2g", "A1u", "A2u", "0", "1", "4", "5")
 # How much of an orbital or of a state may lie in other irreps. An occupation moves by about that.
 _STRAY = 1e-6
 
@@ -97,11 +100,18 @@ def orbital_irreps(calculation: PyscfObject, every: bool = False) -> OrbitalSymm
 def root_irrep(root: Root, symmetry: OrbitalSymmetry) -> int:
     """Return the irrep of a root's determinants, or without those the one that its solver keeps."""
     group, strings = symmetry.group, strings_of(root, len(symmetry.irreps))
-    if strings is None:
+    # The labels are those of real orbitals, and say nothing about determinants of complex ones.
+    is_complex = has_complex_orbitals(root.solver)
+    if strings is None or is_complex:
         asked = getattr(root.solver, "wfnsym", None)
         if asked is None:
             raise InputError(
                 f"The irrep of root {root.number} is not known. Set the solver's wfnsym."
+            )
+        if is_complex and str(asked) not in SIGMA_STATES:
+            raise InputError(
+                f"Root {root.number} is a complex state, which has no irrep of {group.name}. The "
+                "solver direct_spin1_symm gives the real states."
             )
         return pyscf_irrep(group, str(asked))
     rows, columns = (np.bitwise_xor.reduce(own * symmetry.irreps, axis=1) for own in strings)

@@ -1,5 +1,5 @@
 """
-The roots of a PySCF object: their vectors, electrons, spins, weights and 1RDMs.
+The roots of a PySCF object: their vectors, electrons, spins and weights.
 
 The object brings PySCF along, so that is not imported.
 """
@@ -63,6 +63,11 @@ def is_cas(method: PyscfObject) -> bool:
     return hasattr(method, "fcisolver") and hasattr(method, "ncas")
 
 
+def has_complex_orbitals(solver: PyscfObject) -> bool:
+    """Return whether the solver's vectors are in orbitals of definite momentum about an axis."""
+    return any(kind.__module__.endswith("direct_spin1_cyl_sym") for kind in type(solver).mro())
+
+
 def solvers_of(method: PyscfObject) -> list[tuple[PyscfObject, tuple[int, int]]]:
     """Return each CI solver with its alpha and beta electrons. Its ``spin`` overrides these."""
     solver, given = (method.fcisolver, method.nelecas) if is_cas(method) else (method, method.nelec)
@@ -108,13 +113,14 @@ def active_orbitals(calculation: PyscfObject) -> int:
     return int(calculation.ncas if is_cas(calculation) else calculation.norb)
 
 
-def _driver(calculation: PyscfObject) -> PyscfObject:
+def main_solver(calculation: PyscfObject) -> PyscfObject:
+    """Return the CI solver. In an average of several solvers, it is the one that calls them."""
     return calculation.fcisolver if is_cas(calculation) else calculation
 
 
-def _driver_electrons(calculation: PyscfObject) -> tuple[int, int]:
+def main_solver_electrons(calculation: PyscfObject) -> tuple[int, int]:
     """Return the electrons to pass to the solver. A mixture derives those of its parts."""
-    mixed = hasattr(_driver(calculation), "fcisolvers") and is_cas(calculation)
+    mixed = hasattr(main_solver(calculation), "fcisolvers") and is_cas(calculation)
     return calculation.nelecas if mixed else solvers_of(calculation)[0][1]
 
 
@@ -122,7 +128,7 @@ def current_roots(calculation: PyscfObject) -> list[Root]:
     """Return the states, unless the CI vectors are missing or belong to earlier settings."""
     if calculation.ci is None:
         return []
-    ci, driver, owners = calculation.ci, _driver(calculation), solvers_of(calculation)
+    ci, driver, owners = calculation.ci, main_solver(calculation), solvers_of(calculation)
     # Multi-state PDFT keeps its intermediate states there, and the roots are mixtures of those.
     if (
         hasattr(calculation, "get_ci_adiabats")
@@ -142,7 +148,7 @@ def current_roots(calculation: PyscfObject) -> list[Root]:
     ):
         return []
     squares: Sequence[Any] = [None] * len(vectors)
-    electrons = _driver_electrons(calculation)
+    electrons = main_solver_electrons(calculation)
     with suppress(NotImplementedError):
         if averaged and getattr(driver, "states_spin_square", None):
             squares = driver.states_spin_square(vectors, d, electrons)[0]
@@ -173,31 +179,10 @@ def read_roots(calculation: PyscfObject) -> list[Root]:
     return roots
 
 
-def read_densities(calculation: PyscfObject, roots: Sequence[Root]) -> list[Array]:
-    """Return the spin-traced 1RDM of each of the ``roots``, which are all that it has."""
-    driver, vectors = _driver(calculation), [root.vector for root in roots]
-    arguments = active_orbitals(calculation), _driver_electrons(calculation)
-    if hasattr(driver, "states_make_rdm1"):
-        return [np.asarray(dm) for dm in driver.states_make_rdm1(vectors, *arguments)]
-    return [np.asarray(driver.make_rdm1(vector, *arguments)) for vector in vectors]
-
-
-def read_spin_densities(calculation: PyscfObject, roots: Sequence[Root]) -> list[Array]:
-    """Return the 1RDM of each of the ``roots`` in the spin orbitals, the alphas first."""
-    d, vectors = active_orbitals(calculation), [root.vector for root in roots]
-    driver, electrons = _driver(calculation), _driver_electrons(calculation)
-    try:
-        if hasattr(driver, "states_make_rdm1s"):
-            pairs = list(zip(*driver.states_make_rdm1s(vectors, d, electrons), strict=True))
-        else:
-            pairs = [driver.make_rdm1s(vector, d, electrons) for vector in vectors]
-    except (AttributeError, NotImplementedError) as error:
-        raise InputError(
-            "This solver gives no 1RDMs of the alpha and the beta electrons (make_rdm1s), so the "
-            "occupations of the spin orbitals are not known. Use electrons with spin instead."
-        ) from error
-    zero = np.zeros((d, d))
-    return [np.block([[alpha, zero], [zero, beta]]) for alpha, beta in pairs]
+def by_solver(roots: Sequence[Root]) -> list[tuple[PyscfObject, list[Root]]]:
+    """Return each solver of the ``roots`` with those that it found."""
+    solvers = {id(root.solver): root.solver for root in roots}.values()
+    return [(solver, [root for root in roots if root.solver is solver]) for solver in solvers]
 
 
 def all_strings(d: int, count: int) -> Array:

@@ -2,25 +2,41 @@
 
 from __future__ import annotations
 
+import math
 import re
 import textwrap
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeVar
 
-from sage_spinpoly.core.aliases import Document
-from sage_spinpoly.core.errors import ComputationError
+from sage_spinpoly.core.aliases import Document, Number
+from sage_spinpoly.core.errors import ComputationError, notify
+from sage_spinpoly.core.limits import limits_lifted
+from sage_spinpoly.core.measurement import Occupations
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.weights import weights_list
-from sage_spinpoly.core.rationals import Rational
+from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.result import Report, abridged
-from sage_spinpoly.relaxed.membership import slacks as closeness
-from sage_spinpoly.relaxed.membership.certificates import Widths
+from sage_spinpoly.relaxed.membership.automatic import OrbitalSpins, SpinCounting
+from sage_spinpoly.relaxed.membership.certificates import Widths, each_width
 from sage_spinpoly.relaxed.membership.error_bars import ErrorBars
-from sage_spinpoly.relaxed.membership.slacks import NearVertex, Slack
+from sage_spinpoly.relaxed.membership.slacks import (
+    NearVertex,
+    NotComputed,
+    Slack,
+    closest,
+    frozen,
+    near_vertex,
+    ranked,
+    slacks_at,
+    with_automatic,
+)
 from sage_spinpoly.relaxed.polytope.lineups import SparseLineup
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
+
+#: The longest list of constraints that ``quasipinning()`` computes, in estimated seconds.
+MAX_QUASIPINNING_SECONDS = 30
 
 # Fewer error bars than this are the noise of floating point, as in the eigenvalues of a matrix.
 _NO_DEVIATION = 1e-9
@@ -62,7 +78,7 @@ class CheckReport(Report):
     certificate: Any
     #: A violated constraint. It is ``None`` unless this is a "no", and if the fault is the sum.
     violated: LinearConstraint | None = None
-    #: One record for each constraint and equation, or ``None`` where their list is not cheap.
+    #: One record for each constraint and equation, or ``None`` if their list was not computed.
     slacks: tuple[Slack, ...] | None = None
     #: Sentences on where the numbers come from.
     notes: tuple[str, ...] = ()
@@ -70,6 +86,10 @@ class CheckReport(Report):
     causes: tuple[Any, ...] = ()
     #: The error bars, and what was found with them.
     bars: ErrorBars | None = None
+    #: For spin orbitals: which of them are alpha and which beta, if that is known.
+    spins: OrbitalSpins | None = None
+    #: The accuracy of the occupations, if it is finer than the tolerance. It decides ``pinned``.
+    resolution: Rational | None = None
 
     @property
     def representable(self) -> bool | None:
@@ -108,21 +128,81 @@ class CheckReport(Report):
         return bool(self.certificate.proves(self.occupations, self.widths))
 
     def quasipinning(self) -> list[Slack]:
-        """Return the slacks of the inequalities that not all mixtures keep, smallest first."""
+        r"""
+        Return the slacks of the inequalities that not all mixtures keep, smallest first.
+
+        If the check did not list the constraints, this lists them now. Where that is out of
+        reach, there is a notice, and the result is an empty list that prints as "not computed".
+        Inside :func:`~sage_spinpoly.no_limits` they are always listed.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=3, S=1/2, d=3).polytope([1], relaxed=False)
+            sage: for constraint, slack, pinned in P.check([19/10, 1, 1/10]).quasipinning():
+            ....:     print(constraint, slack, pinned)
+            2*l[1] + l[3] <= 4 1/10 False
+            l[1] + 2*l[2] <= 4 1/10 False
+        """
+        rows = self.listed_quasipinning()
+        if rows or self._lists_all():
+            return rows
+        complete = self._listed_now()
+        return NotComputed() if complete is None else complete.listed_quasipinning()
+
+    def listed_quasipinning(self) -> list[Slack]:
+        """Return those rows of :meth:`quasipinning` that are in ``slacks``. Nothing is computed."""
         telling = (s for s in self.slacks or () if self._is_telling(s.constraint))
         return sorted((s for s in telling if not s.constraint.equation), key=lambda s: s.slack)
+
+    def _lists_all(self) -> bool:
+        """Return whether ``slacks`` has the constraints of the whole sector."""
+        return self.slacks is not None
+
+    def _can_list_within(self, seconds: float) -> bool:
+        """Return whether a formula expects the list of all constraints within this time."""
+        raise NotImplementedError
+
+    def _with_all_rows(self) -> CheckReport:
+        """Return this report with the slacks of all constraints, however long that takes."""
+        raise NotImplementedError
+
+    def _listed_now(self) -> CheckReport | None:
+        """Return this report with all slacks, or give notice that they are out of reach."""
+        if limits_lifted() or self._can_list_within(MAX_QUASIPINNING_SECONDS):
+            return self._with_all_rows()
+        notify(
+            "The slacks were not computed, because the list of all constraints could take long. "
+            "This does not mean that there are none. To compute them anyway, work inside "
+            "`with sage_spinpoly.no_limits():`."
+        )
+        return None
+
+    def _dropped_orbitals(self) -> tuple[int, int]:
+        """Return how many full and how many empty orbitals the listed constraints leave out."""
+        return 0, 0
+
+    def _rows(self, constraints: Iterable[LinearConstraint]) -> tuple[Slack, ...]:
+        """Return the rows of some constraints, with all that the report knows."""
+        x, sector = self.occupations, self.polytope.sector
+        rows = slacks_at(constraints, x, self.widths, self.resolution)
+        if self.spins is None:
+            return rows
+        full, empty = self._dropped_orbitals()
+        blocks = [[i for i in block if full <= i < len(x) - empty] for block in sector.blocks()]
+        widths = each_width(self.resolution or self.widths, len(x))
+        return with_automatic(rows, SpinCounting(self.spins, x, widths, blocks, sector.N, full))
 
     def _is_telling(self, constraint: LinearConstraint) -> bool:
         return constraint.depends_on_weights()
 
     def ranked_slacks(self) -> list[tuple[int, Slack]]:
-        """Return the slacks, each with its subject: the tightest on the active orbitals first."""
-        sector = self.polytope.sector
-        return closeness.ranked(sector, self.occupations, self.tolerance, self.slacks or ())
+        """Return ``slacks``, each with its subject: the tightest on the active orbitals first."""
+        return ranked(self.polytope.sector, self.occupations, self.tolerance, self.slacks or ())
 
     def frozen_orbitals(self) -> tuple[int, int]:
         """Return the numbers of core and of empty orbitals, as far as the tolerance can tell."""
-        return closeness.frozen(self.polytope.sector, self.occupations, self.tolerance)
+        return frozen(self.polytope.sector, self.occupations, self.tolerance)
 
     def closest_limit(self) -> Slack | None:
         r"""
@@ -138,13 +218,19 @@ class CheckReport(Report):
             sage: report.frozen_orbitals(), report.closest_limit()
             ((1, 1), Slack(constraint=sum(1..3) <= 11/2, slack=1/20, pinned=False))
         """
-        return closeness.closest(
-            self.polytope.relaxed(), self.occupations, self.tolerance, self.widths, self.slacks
+        return closest(
+            self.polytope.relaxed(), self.occupations, self.tolerance, self.slacks, self._rows
         )
 
-    def nearest_vertex(self) -> NearVertex:
+    def nearest_vertex(self, norm: Number = math.inf) -> NearVertex:
         r"""
         Return the nearest generating vertex: the occupations of a mean field with these weights.
+
+        ``norm`` is 1, 2 or infinity. The default is the largest difference in one occupation.
+
+        The polytope's own ``nearest_vertex`` differs. Its default norm is 2, its result has the
+        distance first, and it compares all vertices or refuses. This one searches where they are
+        many, and always takes those of the relaxed polytope.
 
         EXAMPLES::
 
@@ -152,10 +238,11 @@ class CheckReport(Report):
             sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
             sage: P.check([1.98, 1.47, 0.53, 0.02]).nearest_vertex()
             NearVertex(vertex=(2, 3/2, 1/2, 0), distance=0.03, nearest=True)
+            sage: P.check([1.98, 1.47, 0.53, 0.02]).nearest_vertex(norm=1).distance  # tol 1e-12
+            0.1
         """
-        listable = self.slacks is not None
-        relaxed = self.polytope.relaxed()
-        return closeness.near_vertex(relaxed, self.occupations, self._lineups(), listable)
+        relaxed, listable = self.polytope.relaxed(), self.slacks is not None
+        return near_vertex(relaxed, self.occupations, self._lineups(), listable, norm)
 
     def _lineups(self) -> Sequence[SparseLineup]:
         """Return the vertices that the certificate knows of."""
@@ -207,6 +294,51 @@ class CheckReport(Report):
             return f"{slack}: pinned to within the error bars"
         return "pinned" if row.pinned else slack
 
+    def _automatic_lines(self, row: Slack) -> list[str]:
+        """Explain that the closest constraint is automatic, if it is, and name the next."""
+        if not row.automatic or self.spins is None:
+            return []
+        alpha, beta = float(self.spins.alpha), float(self.polytope.sector.N - self.spins.alpha)
+        text = (
+            f"That constraint is automatic: it follows from the numbers of alpha and beta "
+            f"electrons, {alpha:g} and {beta:g}, with the spins that the orbitals have. Any "
+            "mixture with those keeps it too, so its slack says nothing about correlation."
+        )
+        others = [other for other in self.listed_quasipinning() if not other.automatic]
+        if others:
+            text += (
+                f" The closest one that is not automatic is {others[0].constraint}, "
+                f"{self._room(others[0])}."
+            )
+        return [paragraph(text)]
+
+    @staticmethod
+    def _mark(row: Slack) -> str:
+        """Return the word for a row in the table."""
+        if row.pinned:
+            return "holds" if row.constraint.equation else "pinned"
+        if row.violated:
+            return "VIOLATED"
+        return "passes" if row.slack < 0 else ""
+
+    def _legend(self, meanings: Sequence[str] = ()) -> str:
+        """Explain the words of the table. ``meanings`` are those of its column "set by"."""
+        rows = self.slacks or ()
+        parts = [f"A pinned constraint {self._pinned_means()}", *meanings]
+        if any(row.automatic for row in rows):
+            parts.append('an "automatic" one follows from the numbers of alpha and beta electrons')
+        if any(self._mark(row) == "passes" for row in rows):
+            parts.append('one that "passes" is broken by less than the tolerance')
+        return paragraph(
+            f"The slack is what is left before a constraint is reached. {'; '.join(parts)}."
+        )
+
+    def _not_listed(self) -> str:
+        return paragraph(
+            "The table of constraints was not computed, since that would take a while. The "
+            "verdict does not need it. In Python, quasipinning() computes it if it is within reach."
+        )
+
     def _pinned_means(self) -> str:
         return "is just reached" if self.bars is None else "can be reached within the error bars"
 
@@ -226,6 +358,10 @@ class CheckReport(Report):
                 "within each irrep, and sum(i..j) is l[i] + ... + l[j]."
             )
         facts.append(("Occupations", occupation_list(self.occupations)))
+        if self.spins is not None:
+            letters = [name[0] for name in self.spins.names()]
+            shown = " ".join(abridged(letters, str, "(%d more)"))
+            facts.append(("Spins", f"{shown} (a for alpha, b for beta)"))
         if self.bars is not None:
             facts.append(("Error bars", occupation_list(self.bars.errors)))
         if self.nearest is not None and (self.sigmas or 0) >= _NO_DEVIATION:
@@ -238,7 +374,8 @@ class CheckReport(Report):
         return {"inequality": repr(constraint), **constraint.to_dict()}
 
     def _slack_record(self, s: Slack) -> Document:
-        return {**self._record(s.constraint), "slack": float(s.slack), "pinned": s.pinned}
+        state = {"slack": float(s.slack), "pinned": s.pinned, "automatic": s.automatic}
+        return {**self._record(s.constraint), **state}
 
     def _document(self, own: Document) -> Document:
         bars, slacks = self.bars, self.slacks
@@ -257,6 +394,7 @@ class CheckReport(Report):
             "representable": self.representable,
             **self.polytope.to_dict(),
             "occupations": [float(value) for value in self.occupations],
+            "spins": self.spins and self.spins.names(),
             "distance": self.distance,
             "tolerance": float(self.tolerance),
             **measured,
@@ -267,3 +405,38 @@ class CheckReport(Report):
             "certificate": self.certificate.to_dict(),
             "notes": list(self.notes),
         }
+
+
+_Report = TypeVar("_Report", bound=CheckReport)
+
+
+def _with_new_rows(report: _Report) -> _Report:
+    if report.slacks is None:
+        return report
+    return replace(report, slacks=report._rows(row.constraint for row in report.slacks))
+
+
+def with_resolution(report: _Report, resolution: Rational) -> _Report:
+    """Return the report for occupations whose digits are right to ``resolution``."""
+    return _with_new_rows(replace(report, resolution=resolution))
+
+
+def with_spins(report: _Report, x: Occupations, alpha: Rational | None = None) -> _Report:
+    """
+    Return the report on ``x`` with its automatic rows marked, if ``x`` has the orbitals' spins.
+
+    ``alpha`` is the number of alpha electrons. By default it is the sum of their occupations.
+    """
+    sector = report.polytope.sector
+    if x.spins is None or sector.particles != "fermions" or len(x) != sector.d:
+        return report
+    places, signs = x.arrangement(sector.symmetry), [0] * sector.d
+    for block in sector.blocks():
+        decreasing = sorted((places[i] for i in block), key=x.values.__getitem__, reverse=True)
+        for i, place in zip(block, decreasing, strict=True):
+            signs[i] = x.spins[place]
+    if alpha is None:
+        total = QQ(sum(x.values[k] for k in range(len(x)) if x.spins[k] > 0))
+        whole = QQ(total.round())
+        alpha = whole if abs(total - whole) <= sum(x.leeway()) else total
+    return _with_new_rows(replace(report, spins=OrbitalSpins(tuple(signs), alpha)))

@@ -64,7 +64,7 @@ class _FloatSearch:
     def column(self, lineup: SparseLineup) -> Array:
         """Return the left sides of the conditions for a lineup, which joins the program."""
         if lineup not in self.columns:
-            c, amounts = np.zeros(self.body.d + 1), self.body.deficits(lineup, exact=False)
+            c, amounts = np.zeros(self.body.d + 1), self.body.float_deficits(lineup)
             c[list(amounts)] = list(amounts.values())
             self.columns[lineup] = self.sign * (c[self.last] - c[self.first])
         return self.columns[lineup]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sage_spinpoly.core.aliases import Document
@@ -11,6 +11,10 @@ from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.result import abridged
+from sage_spinpoly.core.representation.sums import SectorSum
+from sage_spinpoly.relaxed.facets.enumeration import constraints_of
+from sage_spinpoly.relaxed.facets.minkowski import sum_estimate
+from sage_spinpoly.relaxed.fan import backends
 from sage_spinpoly.relaxed.membership import slacks
 from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
 from sage_spinpoly.relaxed.membership.check_report import CheckReport, short
@@ -19,6 +23,10 @@ from sage_spinpoly.relaxed.membership.check_report import paragraph as paragraph
 from sage_spinpoly.relaxed.membership.slacks import NearVertex, Slack
 from sage_spinpoly.relaxed.polytope.lineups import SparseLineup
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
+
+
+# Up to so many weights, the list of any sector takes seconds: with the kernel, and without it.
+_FEW_WEIGHTS, _FEW_WEIGHTS_IN_PYTHON = 10, 7
 
 
 class Cause(NamedTuple):
@@ -65,6 +73,20 @@ class Membership(CheckReport):
         proof = self.certificate
         return proof._lineups if isinstance(proof, ConvexCombination) else [proof._lineup]
 
+    def _can_list_within(self, seconds: float) -> bool:
+        sector = self.polytope.sector
+        if sector.symmetry is not None:  # no formula predicts these lists
+            return False
+        if isinstance(sector, SectorSum):
+            if max(len(weights) for _, weights in self.polytope.parts()) > _FEW_WEIGHTS:
+                return False
+            return sum_estimate(sector, self.polytope.weights, "ppl").seconds <= seconds
+        return self.polytope.r <= (_FEW_WEIGHTS if backends.kernel else _FEW_WEIGHTS_IN_PYTHON)
+
+    def _with_all_rows(self) -> Membership:
+        system = constraints_of(self.polytope)
+        return replace(self, slacks=self._rows([*system.equations, *system]))
+
     def _verdict(self) -> str:
         name, r, parts = (
             self.polytope.sector.states_name(),
@@ -86,6 +108,7 @@ class Membership(CheckReport):
             among = "constraint" if self.slacks is not None else "constraint on a partial sum"
             state = self._room(closest)
             lines.append(paragraph(f"The closest {among} is {closest.constraint}, {state}."))
+            lines += self._automatic_lines(closest)
         found = "mean-field vertex" + ("" if near.nearest else " that was found")
         lines.append(paragraph(f"The nearest {found} is {near.distance:.4g} away."))
         # With steps of 2 or more, no one-particle operator joins two permutations of the highest
@@ -100,24 +123,20 @@ class Membership(CheckReport):
 
     def _table(self, full: bool) -> list[str]:
         if self.slacks is None:
-            where = "here" if self.polytope.sector.symmetry else f"at r = {self.polytope.r}"
-            return [f"The constraints are too many to list {where}."]
+            return [self._not_listed()]
         size = 8 if self.polytope.sector.symmetry else 7
+        if any(s.automatic for s in self.slacks):
+            size = len("automatic")
 
         def row(ranked: tuple[int, Slack]) -> str:
             subject, s = ranked
-            mark = "holds" if s.constraint.equation else "pinned"
-            mark = mark if s.pinned else "VIOLATED" if s.slack < 0 else ""
-            mark = "aside" if subject == slacks.FROZEN else mark
-            kind = slacks.set_by(s.constraint)
+            mark = "aside" if subject == slacks.FROZEN else self._mark(s)
+            kind = "automatic" if s.automatic else slacks.set_by(s.constraint)
             return f"  {short(s.slack):>10}  {mark:8}  {kind:{size}}  {s.constraint}"
 
         ordered = self.ranked_slacks()
         return [
-            paragraph(
-                "The slack is what is left before a constraint is reached; a pinned constraint "
-                f"{self._pinned_means()}."
-            ),
+            self._legend(),
             f"  {'slack':>10}  {'':8}  {'set by':{size}}  constraint",
             *(map(row, ordered) if full else abridged(ordered, row, "  ... %d more")),
         ]

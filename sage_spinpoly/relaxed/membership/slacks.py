@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, takewhile
-from typing import NamedTuple
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from sage_spinpoly.core.aliases import Array
+from sage_spinpoly.core.aliases import Array, Number
+from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.weights import weighted_sum
-from sage_spinpoly.core.rationals import Rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.sector import Sector, fermi_levels, sorted_in_blocks, width
+from sage_spinpoly.relaxed.membership.automatic import SpinCounting
 from sage_spinpoly.relaxed.membership.certificates import Widths
 from sage_spinpoly.relaxed.polytope.constraint import Constraint, constraint_for, tight_constraint
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk, SparseLineup
@@ -30,15 +33,60 @@ _REACH = 3
 ACTIVE, RANGE, EQUATION, FROZEN = range(4)
 
 
-class Slack(NamedTuple):
-    """How a point stands to one constraint."""
+class _Row(NamedTuple):
+    """The three entries that a :class:`Slack` unpacks to."""
 
-    #: The constraint.
     constraint: LinearConstraint
-    #: What is left before the constraint is reached. It is negative if the constraint is violated.
     slack: Rational
-    #: Whether the slack is zero, as far as the tolerance can tell.
     pinned: bool
+
+
+class Slack(_Row):
+    r"""
+    How a point stands to one constraint. It unpacks as ``constraint, slack, pinned``.
+
+    ``slack`` is what is left before the constraint is reached, and is negative beyond it.
+    ``pinned`` says whether that is zero, as far as the digits of the occupations can tell.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import SpinSector
+        sage: P = SpinSector(N=4, S=0, d=4).polytope([1/2, 1/2])
+        sage: row = P.check([2, 3/2, 1/2, 0]).quasipinning()[0]; row
+        Slack(constraint=sum(1..2) <= 7/2, slack=0, pinned=True)
+        sage: row.automatic, row.violated
+        (False, False)
+    """
+
+    # What a report adds to the three entries. A saved row may have neither.
+    _automatic: bool | None = None
+    _tolerated = False
+
+    @property
+    def automatic(self) -> bool | None:
+        """
+        Whether the numbers of alpha and beta electrons already imply the constraint.
+
+        Its pinning then says nothing about correlation. This concerns spin orbitals, which are
+        checked as spinless fermions. It is ``None`` if their spins are not known.
+        """
+        return self._automatic if self.constraint.sector.particles == "fermions" else False
+
+    @property
+    def violated(self) -> bool:
+        """Whether the constraint is broken by more than the tolerance allows."""
+        return bool(self.slack < 0 and not self.pinned and not self._tolerated)
+
+    def __repr__(self) -> str:
+        text = super().__repr__()
+        return f"{text[:-1]}, automatic=True)" if self.automatic else text
+
+
+class NotComputed(list[Slack]):
+    """Stands for rows that were not computed. It is an empty list that says so."""
+
+    def __repr__(self) -> str:
+        return "[not computed]"
 
 
 class NearVertex(NamedTuple):
@@ -46,7 +94,7 @@ class NearVertex(NamedTuple):
 
     #: Its decreasing occupations.
     vertex: tuple[Rational, ...]
-    #: The largest difference in one occupation.
+    #: Its distance, in the norm that was asked for.
     distance: float
     #: Whether all vertices were compared. If not, another may be nearer.
     nearest: bool
@@ -57,37 +105,80 @@ def capacity(sector: Sector) -> int:
     return 2 if sector.particles == "electrons" else width(sector)
 
 
+def frozen_ends(
+    x: Sequence[Rational], widths: Sequence[Rational], full: int, most_full: int
+) -> tuple[int, int]:
+    """Return how many of the decreasing ``x`` are ``full``, up to ``most_full``, and how many 0."""
+    d, filled, empty = len(x), 0, 0
+    while filled < most_full and abs(x[filled] - full) <= widths[filled]:
+        filled += 1
+    while filled + empty < d and abs(x[d - 1 - empty]) <= widths[d - 1 - empty]:
+        empty += 1
+    return filled, empty
+
+
 def frozen(sector: Sector, x: Sequence[Rational], tolerance: Rational) -> tuple[int, int]:
     """Return how many of the sorted ``x`` are full, and how many empty. Bosons fill none."""
-    full, x = capacity(sector), x if sector.symmetry is None else sorted(x, reverse=True)
-    core = takewhile(lambda value: abs(value - full) <= tolerance, x)
-    filled = 0 if sector.particles == "bosons" or not full else len(list(core))
-    return filled, len(list(takewhile(lambda value: abs(value) <= tolerance, x[filled:][::-1])))
+    if sector.symmetry is not None:
+        x = sorted(x, reverse=True)
+    full = capacity(sector)
+    most_full = 0 if sector.particles == "bosons" or not full else len(x)
+    return frozen_ends(x, [tolerance] * len(x), full, most_full)
 
 
 def slacks_at(
-    constraints: Iterable[LinearConstraint], x: Sequence[Rational], widths: Widths
+    constraints: Iterable[LinearConstraint],
+    x: Sequence[Rational],
+    widths: Widths,
+    resolution: Rational | None = None,
 ) -> tuple[Slack, ...]:
-    """Return how the sorted ``x`` stands to each constraint. An equation has no room to spare."""
-    sums, slacks = [0, *accumulate(x)], []
+    """
+    Return how the sorted ``x`` stands to each constraint. An equation has no room to spare.
+
+    A constraint is pinned if changes within ``widths`` can reach it. If the digits of ``x`` are
+    better than that, an inequality is pinned only within their ``resolution``.
+    """
+    sums, rows = list(accumulate(x, initial=QQ(0))), []
     for c in constraints:
-        slack = c.slack_of_sums(sums) if isinstance(c, Constraint) else c.slack_of_sorted(x)
-        pinned = bool(abs(slack) <= c.reach(widths))
-        slacks.append(Slack(c, -abs(slack) if c.equation else slack, pinned))
-    return tuple(slacks)
+        slack = cast(
+            Rational,  # the weights of a check are numbers
+            c.slack_of_sums(sums) if isinstance(c, Constraint) else c.slack_of_sorted(x),
+        )
+        near = bool(abs(slack) <= c.reach(widths))
+        if c.equation:
+            row = Slack(c, -abs(slack), near)
+        elif near and resolution is not None and abs(slack) > c.reach(resolution):
+            row = Slack(c, slack, False)
+            row._tolerated = True
+        else:
+            row = Slack(c, slack, near)
+        rows.append(row)
+    return tuple(rows)
+
+
+def with_automatic(rows: Sequence[Slack], counting: SpinCounting) -> tuple[Slack, ...]:
+    """Return the rows of one list, each with the finding whether it is automatic."""
+    equations, found = [row.constraint for row in rows if row.constraint.equation], []
+    for row in rows:
+        automatic = counting.implies(row.constraint, equations)
+        constraint = row.constraint.as_automatic() if automatic else row.constraint
+        marked = Slack(constraint, row.slack, row.pinned)
+        marked._automatic, marked._tolerated = automatic, row._tolerated
+        found.append(marked)
+    return tuple(found)
 
 
 def set_by(constraint: LinearConstraint) -> str:
     """Return what sets a relaxed constraint: the weights, the irrep, the spin, or the rule."""
     if constraint.depends_on_weights():
         return "weights"
-    sector, bound = constraint.sector, constraint.bound()
+    sector, bound = constraint.sector, constraint.numeric_bound()
     if isinstance(constraint, Constraint):  # this costs nothing that grows with d
         most = sum(value * min(2 * k, sector.N) for k, value in constraint.eta.items())
         return "spin" if sector.particles == "electrons" and most > bound else sector.rule
     a = sorted(constraint.coefficients, reverse=True)
 
-    def holds(top: Sequence[Rational]) -> bool:
+    def holds(top: Sequence[Exact]) -> bool:
         least = weighted_sum(a[::-1], top) if constraint.equation else bound
         return bool(weighted_sum(a, top) <= bound <= least)
 
@@ -99,7 +190,7 @@ def set_by(constraint: LinearConstraint) -> str:
 
 def _subject(s: Slack, active: Sequence[int]) -> int:
     """Return what a constraint is about. One that is broken is never set aside."""
-    if s.slack < 0 and not s.pinned:
+    if s.violated:
         return ACTIVE
     coefficients = s.constraint.coefficients
     a = sorted(coefficients[i] for i in active)
@@ -143,20 +234,28 @@ def closest(
     polytope: Polytope,
     x: Sequence[Rational],
     tolerance: Rational,
-    widths: Widths,
     slacks: Sequence[Slack] | None,
+    rows_of: Callable[[Iterable[LinearConstraint]], Sequence[Slack]],
 ) -> Slack | None:
-    """Return the tightest constraint that says something about the active orbitals."""
+    """
+    Return the tightest constraint that says something about the active orbitals.
+
+    If ``slacks`` has none, constraints on partial sums stand in, and ``rows_of`` gives their rows.
+    """
     sector = polytope.sector
     best = ranked(sector, x, tolerance, slacks or ())[:1]
     if not best or (best[0][0] != ACTIVE and sector.symmetry is None):
-        more = slacks_at(_partial_sums(polytope, x, tolerance), x, widths)
+        more = rows_of(_partial_sums(polytope, x, tolerance))
         best = ranked(sector, x, tolerance, [*(s for _, s in best), *more])
     return best[0][1] if best and best[0][0] < EQUATION else None
 
 
 def near_vertex(
-    polytope: Polytope, x: Sequence[Rational], guesses: Iterable[SparseLineup], listable: bool
+    polytope: Polytope,
+    x: Sequence[Rational],
+    guesses: Iterable[SparseLineup],
+    listable: bool,
+    norm: Number = math.inf,
 ) -> NearVertex:
     """
     Return the generating vertex nearest to the decreasing ``x``, if they are few and ``listable``.
@@ -164,12 +263,14 @@ def near_vertex(
     Otherwise it is the nearest of ``guesses`` and of those that a search meets, which turns a
     functional towards what its best vertex lacks of ``x``.
     """
+    if norm not in (1, 2, math.inf):
+        raise InputError(f"The norm is 1, 2 or infinity, not {norm!r}.")
     body, r = polytope.body(), polytope.r
     pairs = zip(body.by_position(x), body.origin, strict=True)
     excited = np.array([float(value - top) for value, top in pairs])
 
     def lack(lineup: SparseLineup) -> Array:
-        moves, amounts = np.zeros(body.d + 1), body.deficits(lineup, exact=False)
+        moves, amounts = np.zeros(body.d + 1), body.float_deficits(lineup)
         moves[list(amounts)] = list(amounts.values())
         return excited + np.diff(moves)
 
@@ -191,6 +292,7 @@ def near_vertex(
             whole = [int(value * 2**20) for value in a]
             lineups.append(body.best_for(sorted_in_blocks(polytope.sector, whole)))
             a += 0.5 * 0.9**step * np.array(body.by_orbital(lack(lineups[-1])))
-    nearest = tuple(body.vertex(min(lineups, key=lambda lineup: abs(lack(lineup)).max())))
-    distance = max(abs(a - b) for a, b in zip(x, nearest, strict=True))
-    return NearVertex(nearest, float(distance), complete)
+    best = min(lineups, key=lambda lineup: float(np.linalg.norm(lack(lineup), float(norm))))
+    nearest = tuple(body.vertex(best))
+    gaps = [float(a - b) for a, b in zip(x, nearest, strict=True)]
+    return NearVertex(nearest, float(np.linalg.norm(gaps, float(norm))), complete)

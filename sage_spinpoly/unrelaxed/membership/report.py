@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.result import abridged
 from sage_spinpoly.relaxed.membership.certificates import SeparatingInequality
-from sage_spinpoly.relaxed.membership.check_report import CheckReport, short
-from sage_spinpoly.relaxed.membership.report import paragraph
+from sage_spinpoly.relaxed.membership.check_report import CheckReport, paragraph, short
 from sage_spinpoly.relaxed.membership.slacks import Slack
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
 from sage_spinpoly.unrelaxed.membership.constraint_origins import origin
 from sage_spinpoly.unrelaxed.membership.error_bars import EveryOrder
 from sage_spinpoly.unrelaxed.membership.evidence import NoProof, Refutation, Witness
+from sage_spinpoly.unrelaxed.search.solver import constraints_of, is_cheap
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -52,6 +52,20 @@ class UnrelaxedMembership(CheckReport):
     def _is_telling(self, constraint: LinearConstraint) -> bool:
         return origin(constraint) != "spin"
 
+    def _lists_all(self) -> bool:
+        return self.slacks is not None and self.active.is_whole()
+
+    def _can_list_within(self, seconds: float) -> bool:
+        return is_cheap(self.polytope.sector, self.polytope.r, seconds)
+
+    def _with_all_rows(self) -> UnrelaxedMembership:
+        system = constraints_of(self.polytope.sector, self.polytope.weights)
+        whole = replace(self, active=ActiveSpace(self.polytope.sector))
+        return replace(whole, slacks=whole._rows([*system.equations, *system]))
+
+    def _dropped_orbitals(self) -> tuple[int, int]:
+        return self.active.full, self.active.empty
+
     def _verdict(self) -> str:
         name = self.polytope.sector.states_name()
         source = f"pure {name} state"
@@ -79,35 +93,38 @@ class UnrelaxedMembership(CheckReport):
                 "This is numerical: a search found a witness whose occupations differ from them "
                 f"by at most {self.distance:.1e} (tolerance {float(self.tolerance):.2g})."
             )
-        return super()._reason(self.slacks is not None and self.active.is_whole())
+        return super()._reason(sharp=self._lists_all())
 
     def _table(self, full: bool) -> list[str]:
         if self.slacks is None:
-            return ["The constraints are not listed: that would take long."]
+            return [self._not_listed()]
         sector = self.polytope.sector
-        alone = "spin" if sector.particles == "electrons" else sector.rule
-        exact = "purity" if self.polytope.r == 1 else "spectrum"
-        names = {"spin": alone, "weights": "weights", "spectrum": exact}
-
-        def row(pair: tuple[str, Slack]) -> str:
-            kind, s = pair
-            met = "holds" if s.constraint.equation else "pinned"
-            mark = met if s.pinned else "VIOLATED" if s.slack < 0 else ""
-            return f"  {short(s.slack):>10}  {mark:8}  {names[kind]:8}  {s.constraint}"
-
-        rows = sorted(((origin(s.constraint), s) for s in self.slacks), key=lambda p: p[1].slack)
+        names = {
+            "spin": "spin" if sector.particles == "electrons" else sector.rule,
+            "weights": "weights",
+            "spectrum": "purity" if self.polytope.r == 1 else "spectrum",
+            "automatic": "automatic",
+        }
         meanings = {
             "spin": "holds for any mixture of these states",
             "weights": "holds for more even weights too",
             "spectrum": "is a generalised Pauli constraint",
         }
-        legend = [f'one set by "{names[k]}" {meanings[k]}' for k in names if k in dict(rows)]
+        ordered = sorted(self.slacks, key=lambda s: s.slack)
+        rows = [("automatic" if s.automatic else origin(s.constraint), s) for s in ordered]
+        kinds = {kind for kind, _ in rows}
+        size = len("automatic") if "automatic" in kinds else 8
+
+        def row(pair: tuple[str, Slack]) -> str:
+            kind, s = pair
+            return (
+                f"  {short(s.slack):>10}  {self._mark(s):8}  {names[kind]:{size}}  {s.constraint}"
+            )
+
+        legend = [f'one set by "{names[k]}" {meanings[k]}' for k in meanings if k in kinds]
         return [
-            paragraph(
-                "The slack is what is left before a constraint is reached. A pinned constraint "
-                f"{self._pinned_means()}{''.join(f'; {part}' for part in legend)}."
-            ),
-            f"  {'slack':>10}  {'':8}  {'set by':8}  constraint",
+            self._legend(legend),
+            f"  {'slack':>10}  {'':8}  {'set by':{size}}  constraint",
             *(map(row, rows) if full else abridged(rows, row, "  ... %d more")),
         ]
 
@@ -116,11 +133,12 @@ class UnrelaxedMembership(CheckReport):
         if not self.active.is_whole():
             facts.append(("Set aside", f"The constraints hold while {self.active.in_words()}."))
         lines = [paragraph(self._verdict()), paragraph(self._reason()), *self._cause_lines()]
-        if self.representable and (telling := self.quasipinning()):
+        if self.representable and (telling := self.listed_quasipinning()):
             c, state = telling[0].constraint, self._room(telling[0])
             lines.append(
                 paragraph(f"The closest constraint that not all mixtures keep is {c}, {state}.")
             )
+            lines += self._automatic_lines(telling[0])
         return self._page(lines, facts, self._table(full))
 
     def _record(self, constraint: LinearConstraint) -> Document:

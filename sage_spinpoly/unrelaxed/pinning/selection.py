@@ -8,7 +8,7 @@ States of equal weight can be mixed, and so share their configurations.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, takewhile
 
@@ -25,6 +25,8 @@ from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.sector import Configuration, Sector, label, width
 from sage_spinpoly.core.result import Report, abridged
 from sage_spinpoly.core.states.pyscf_roots import PyscfObject
+from sage_spinpoly.relaxed.membership.check_report import paragraph
+from sage_spinpoly.relaxed.membership.slacks import Slack
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveConstraint
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 
@@ -32,6 +34,11 @@ from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 MAX_SELECTED = 20_000
 #: The most occupation numbers in them.
 MAX_SELECTED_ENTRIES = 2_000_000
+
+#: A constraint, or the row of a report that has it.
+Pinned = LinearConstraint | Slack
+
+_NO_CONSTRAINTS = "A selection rule needs constraints, as .constraints() lists them."
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,11 @@ class SelectionRule(Report):
     constraints: tuple[LinearConstraint, ...]
     #: One record for each group of states that obey the same rule.
     selections: tuple[Selection, ...]
+
+    @property
+    def automatic(self) -> bool:
+        """Whether all its constraints come from a report that marks them as automatic."""
+        return all(c.automatic for c in self.constraints)
 
     def configurations(self, place: int = 1) -> list[Configuration]:
         """Return what the state with the weight ``w[place]``, counted from 1, can contain."""
@@ -94,8 +106,17 @@ class SelectionRule(Report):
     def _text(self, full: bool) -> str:
         return "\n".join([f"# {label(self.constraints[0].sector)}", *self._listing(full)])
 
+    def _automatic_words(self) -> str:
+        named = " and ".join(str(c) for c in self.constraints if c.automatic)
+        return (
+            f"Automatic: in the calculation that was checked, {named} follows from the numbers of "
+            "alpha and beta electrons. That a state obeys its rule says nothing about correlation."
+        )
+
     def _listing(self, full: bool) -> list[str]:
         first, lines = self.constraints[0], [f"Pinned: {c}" for c in self.constraints]
+        if any(c.automatic for c in self.constraints):
+            lines.append(paragraph(self._automatic_words()))
         for selection in self.selections:
             gap = "" if width(selection.sector) < 10 else " "
             places = ", ".join(map(str, selection.places))
@@ -121,7 +142,10 @@ class SelectionRule(Report):
 
     def _keys(self) -> Document:
         return {
-            "constraints": [{"inequality": repr(c), **c.to_dict()} for c in self.constraints],
+            "constraints": [
+                {"inequality": repr(c), **c.to_dict(), "automatic": c.automatic}
+                for c in self.constraints
+            ],
             "selections": [
                 {
                     "places": list(s.places),
@@ -160,12 +184,25 @@ def _reaching(sector: Sector, h: Sequence[int], floor: int) -> list[tuple[Config
     return sorted(found, reverse=True)
 
 
-def selection_rule(*constraints: LinearConstraint | Iterable[LinearConstraint]) -> SelectionRule:
+def _flattened(given: Iterable[Pinned | Iterable[Pinned]]) -> Iterator[LinearConstraint]:
+    """Yield the constraints of single arguments and of lists. A row stands for its constraint."""
+    for argument in given:
+        if isinstance(argument, Slack) or not isinstance(argument, Iterable):
+            argument = [argument]
+        for entry in argument:
+            constraint = entry.constraint if isinstance(entry, Slack) else entry
+            if not isinstance(constraint, LinearConstraint):
+                raise InputError(_NO_CONSTRAINTS)
+            yield constraint
+
+
+def selection_rule(*constraints: Pinned | Iterable[Pinned]) -> SelectionRule:
     r"""
     Return the configurations that a state can contain if it pins all these constraints.
 
-    They may be relaxed or unrelaxed. Where occupations are equal, the natural orbitals are not
-    unique, and an unrelaxed rule need not hold for each choice of them.
+    They may be relaxed or unrelaxed, and a row of ``quasipinning()`` stands for its constraint.
+    The rule says so if that row is automatic. Where occupations are equal, the natural orbitals
+    are not unique, and an unrelaxed rule need not hold for each choice of them.
 
     EXAMPLES::
 
@@ -181,9 +218,9 @@ def selection_rule(*constraints: LinearConstraint | Iterable[LinearConstraint]) 
           1210
           1120
     """
-    pinned = tuple(c for x in constraints for c in (x if isinstance(x, Iterable) else [x]))
-    if not pinned or not all(isinstance(c, LinearConstraint) for c in pinned):
-        raise InputError("A selection rule needs constraints, as .constraints() lists them.")
+    pinned = tuple(_flattened(constraints))
+    if not pinned:
+        raise InputError(_NO_CONSTRAINTS)
     sector, weights, r = pinned[0].sector, pinned[0].weights, len(pinned[0].levels)
     if any((c.sector, c.weights, len(c.levels)) != (sector, weights, r) for c in pinned):
         raise InputError("Constraints that are pinned together need one sector and one w.")

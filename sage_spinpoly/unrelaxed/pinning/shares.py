@@ -20,11 +20,10 @@ from sage_spinpoly.core.representation.sector import width
 from sage_spinpoly.core.states.ci_vectors import pyscf_ensemble
 from sage_spinpoly.core.states.natural_ensemble import NaturalEnsemble, natural_ensemble
 from sage_spinpoly.core.states.pyscf_roots import PyscfObject, read_roots, root_weights
+from sage_spinpoly.relaxed.membership.automatic import as_good_as_equal
 
 # A slack below this counts as small, and two occupations within so many slacks as nearly equal.
 _SMALL, _NEAR = 0.01, 10
-# Two occupations are as good as equal if they differ by this part of what can move between them.
-_EQUAL = 1e-3
 # Less than this is the noise of a converged calculation.
 _NOISE = 1e-8
 
@@ -73,7 +72,8 @@ def warn_of_ties(constraints: Sequence[LinearConstraint], x: Array, weights: Wei
         for i, j in (pair for block in sector.blocks() for pair in pairwise(block)):
             gap, mobile = x[i] - x[j], min(x[i] + x[j], 2 * full - x[i] - x[j])
             # A constraint that is reached, and prefers the larger one, holds for each choice.
-            equal = gap <= _EQUAL * mobile and (a[i] < a[j] or (a[i] > a[j] and slack > _NOISE))
+            matters = a[i] < a[j] or (a[i] > a[j] and slack > _NOISE)
+            equal = matters and as_good_as_equal(x[i], x[j], full)
             near = a[i] < a[j] and slack < _SMALL and gap <= _NEAR * slack
             if mobile > _NOISE and (equal or near):
                 pairs.add((i + 1, j + 1))

@@ -46,7 +46,9 @@ class PySCFLines(Run):
     program = "PySCF"
     banner = r"#INFO: \*\*\*\* input file|PySCF version \d"
     begins = r"(\*{8} <class .*\s+)?CAS \(\(?(\d{1,4})e\+(\d{1,4})e\)?, (\d{1,4})o\), ncore = (\[?)"
-    gate = r"[ACDINPSTW<]|\*\*(?:\*| L)|\[a|point|pspace|sorting|extra|forrtl|newton|[12]-step"
+    gate = (
+        r"[ACDINPSTW<]|\*\*(?:\*| L)|\[a|point|pspace|sorting|spin =|extra|forrtl|newton|[12]-step"
+    )
     advice = "Run it with verbose=4 and mc.natorb = True, or pass the object to check_pyscf."
     symmetry_advice = "Or pass the object to check_pyscf, with symmetry=True."
 
@@ -60,10 +62,14 @@ class PySCFLines(Run):
     sorts = extra = False
     #: Whether the solver ignores the symmetry, and whether there are several solvers.
     any_irrep = mixed = False
+    #: Whether a solver has complex orbitals, and whether one has a penalty on the spin.
+    cylindrical = penalised = False
 
     def start(self, *groups: str) -> None:
         """Take the active space."""
         self.N, self.d = int(groups[1]) + int(groups[2]), int(groups[3])
+        #: The number of alpha electrons less that of the beta ones. A solver can override it.
+        self.excess = abs(int(groups[1]) - int(groups[2]))
         self.averaged = "StateAverage" in (groups[0] or "")
         self.diagonal: list[str] = []
         self.later: list[Later] = []
@@ -102,9 +108,17 @@ class PySCFLines(Run):
         if not self.returned:
             self.any_irrep = bool(common)
 
-    @on(r"\*{8} <class '[^'\n]*(?:StateAverageMix|state_average_mix)")
-    def _several_solvers(self) -> None:
-        self.mixed |= not self.returned
+    @on(r"\*{8} <class '([^'\n]*)")
+    def _kind_of_solver(self, name: str) -> None:
+        if not self.returned:
+            self.mixed |= "StateAverageMix" in name or "state_average_mix" in name
+            self.cylindrical |= "cyl_sym" in name
+            self.penalised |= "SpinPenalty" in name or "fix_spin" in name
+
+    @on(r"spin = (-?\d{1,4})\b")
+    def _solver_spin(self, excess: str) -> None:
+        if not self.returned:
+            self.excess = abs(int(excess))
 
     @on(r"(sorting_mo_energy = True)|extra symmetry labels")
     def _settings(self, sorts: str | None) -> None:

@@ -8,6 +8,7 @@ user's own calls, with any density, and count only where the log shows whose the
 from __future__ import annotations
 
 import math
+import re
 
 from sage_spinpoly.checking.readers.logs.casscf import CHARGES, Run
 from sage_spinpoly.checking.readers.logs.irrep_names import only_pyscf_group
@@ -21,7 +22,9 @@ from sage_spinpoly.checking.readers.logs.pyscf_lines import Later, PySCFLines
 from sage_spinpoly.core.errors import InputError, SpinpolyError
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.irreps import Group
-from sage_spinpoly.core.states.pyscf_irreps import pyscf_group, pyscf_irrep
+from sage_spinpoly.core.representation.particles import multiplet
+from sage_spinpoly.core.result import abridged
+from sage_spinpoly.core.states.pyscf_irreps import SIGMA_STATES, pyscf_group, pyscf_irrep
 from sage_spinpoly.sectors import spin_average
 
 # The two lists of a CASSCF may stem from the densities of its last two steps.
@@ -72,6 +75,44 @@ class PySCF(PySCFLines):
                 else:
                     self.notes.append(f"The spin of {label} is not definite: S^2 = {square}.")
 
+    def _point_out_other_spins(self) -> None:
+        """Add a note if one solver, which is run for one spin, has found roots of another."""
+        spins = {
+            label: QQ((state.multiplicity - 1, 2))
+            for label, state in self.states.items()
+            if state.multiplicity and float(state.weight or 0)
+        }
+        lowest, found = QQ((self.excess, 2)), set(spins.values())
+        # A penalty that gave one higher spin to all roots was most likely set for that spin.
+        if self.mixed or found <= {lowest} or (self.penalised and len(found) == 1):
+            return
+        others = [
+            f"{label} has S = {S} ({multiplet(S)})" for label, S in spins.items() if S != lowest
+        ]
+        self.notes.append(
+            f"The run is set up for S = {lowest} ({multiplet(lowest)}), but "
+            f"{', '.join(abridged(others, str, '%d more'))}. The check takes each root with the "
+            "spin that it has. If another spin was not meant, run again with fix_spin_(shift=1), "
+            "or with a larger shift."
+        )
+
+    def _is_complex(self) -> bool:
+        """Return whether the list is only the real part of the 1RDM, as direct_spin1_cyl_sym has it."""
+        states = self.facts.get("states", "")
+        if self.cylindrical:
+            return states not in SIGMA_STATES
+        # An average or a penalty hides the solver's name. But a real Pi state prefers x or y.
+        labels, numbers = self.facts.get("orbitals", "").split(), self.average.numbers
+        if self.mixed or self.any_irrep or not re.fullmatch("E1[gu]?[xy]", states):
+            return False
+        if len(labels) != len(numbers):
+            return False
+        x, y = (
+            sum(float(n) for label, n in zip(labels, numbers, strict=True) if label.endswith(axis))
+            for axis in "xy"
+        )
+        return abs(x - y) < 1e-6
+
     def _possible(self, numbers: list[str]) -> bool:
         """Return whether the states of the run can have these occupations."""
         shares, states = self.shares() or (), self.states.values()
@@ -106,7 +147,7 @@ class PySCF(PySCFLines):
         group = only_pyscf_group(labels) if labels else None
         # A Pi state connects sigma and delta orbitals, which are one irrep of the subgroup.
         finer = group and len({pyscf_irrep(group, x) for x in labels}) < len(set(labels))
-        round_states = self.facts.get("states") in ("A1", "A2", "A1g", "A2g", "A1u", "A2u", "s+0")
+        round_states = self.facts.get("states") in (*SIGMA_STATES, "s+0")
         return bool(labels and (self.extra or self.any_irrep)) or bool(
             finer and (self.mixed or not round_states)
         )
@@ -114,6 +155,7 @@ class PySCF(PySCFLines):
     def conclude(self) -> None:
         """Choose the best list, and normalise it with the weights, which PySCF does not."""
         self._spins()
+        self._point_out_other_spins()
         own = self.average.numbers or self.diagonal
         counting = [s.multiplicity for s in self.states.values() if float(s.weight or 0)]
         off = abs(sum(map(float, own)) / (self.total or 1) - (self.N or 0)) > 0.01
@@ -138,6 +180,12 @@ class PySCF(PySCFLines):
                 self.average_notes.append("PySCF prints the eigenvalues with mc.natorb = True.")
         if self.average.eigenvalues and self._only_in_blocks():
             self.average.eigenvalues = False
+        if self._is_complex():
+            self.average.eigenvalues = False
+            self.average_notes.append(
+                "The solver's states are complex, and it prints only the real part of their 1RDM. "
+                "check_pyscf computes the true occupations from the object."
+            )
         if not self.averaged and len(self.states) > 1:
             self.average_notes.append("The roots are not averaged: this is the first of them.")
         if abs(self.total - 1) > 1e-5:
@@ -189,6 +237,11 @@ class PySCF(PySCFLines):
             raise InputError("It does not name its point group. Build the molecule with verbose=4.")
         if self.any_irrep:
             raise InputError("Its CI solver does not keep to one irrep. Use PySCF's default one.")
+        if self._is_complex():
+            raise InputError(
+                f"Its states are complex, and have no irrep of {group.name}. Use PySCF's default "
+                "solver."
+            )
         if (self.sorts and not self.diagonal) or (self.taken and not self._in_order(self.taken)):
             raise InputError(
                 "Its natural orbitals may be in another order than their labels. Run it with "
