@@ -8,8 +8,7 @@ from typing import Literal, overload
 
 import numpy as np
 
-from sage_spinpoly.checking.readers.calculation import Calculation
-from sage_spinpoly.checking.readers.calculation import Root as CheckedRoot
+from sage_spinpoly.checking.readers.calculation import Calculation, Root
 from sage_spinpoly.checking.readers.pyscf_densities import pyscf_occupations
 from sage_spinpoly.checking.readers.pyscf_objects import fixed_spin
 from sage_spinpoly.checking.request import for_average, request
@@ -21,7 +20,7 @@ from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.particles import spin_list
 from sage_spinpoly.core.states.pyscf_roots import (
     PyscfObject,
-    Root,
+    PyscfRoot,
     by_solver,
     check_orthogonal,
     electrons_of,
@@ -39,7 +38,7 @@ _NAMED_WEIGHTS = 6
 _DIGITS = QQ((1, 10**12))
 
 
-def _spin_advice(roots: Sequence[Root]) -> str:
+def _spin_advice(roots: Sequence[PyscfRoot]) -> str:
     """Say how to make the solvers of these roots keep to one spin."""
     shifts = [root.solver.ss_penalty for root in roots if hasattr(root.solver, "ss_penalty")]
     if not shifts:
@@ -54,8 +53,8 @@ def _spin_advice(roots: Sequence[Root]) -> str:
     )
 
 
-def _refuse_stray_spins(used: Sequence[Root], each: bool) -> None:
-    """Refuse roots without a spin, and spins that a solver mixed although it was not meant to."""
+def _refuse_stray_spins(used: Sequence[PyscfRoot], each: bool) -> None:
+    """Refuse roots of no definite spin, and, unless ``each`` allows it, a solver with several."""
     for _, own in by_solver(used):
         spins = {root.S for root in own}
         if None in spins or (len(spins) > 1 and not each):
@@ -67,7 +66,7 @@ def _refuse_stray_spins(used: Sequence[Root], each: bool) -> None:
 
 
 def _spins(
-    roots: Sequence[Root], used: Sequence[Root], S: Number | Numbers | None
+    roots: Sequence[PyscfRoot], used: Sequence[PyscfRoot], S: Number | Numbers | None
 ) -> list[Rational]:
     """Return the spin of each root that is used."""
     each = isinstance(S, str) and S == "each"
@@ -83,7 +82,7 @@ def _spins(
             raise InputError("This solver cannot compute the spin of its roots. State it with S=.")
         return given
     _refuse_stray_spins(used, each or len(stated) > 1)
-    found = [root.S for root in used]
+    found = [root.S for root in used if root.S is not None]
     if given and given != found:
         have = f"the roots have S = {found[0]}" if len(set(found)) == 1 else spins_in_words(used)
         raise InputError(f"S = {S} was stated, but {have}. Leave S out.")
@@ -91,7 +90,7 @@ def _spins(
 
 
 def _notes(
-    calculation: PyscfObject, used: Sequence[Root], spins: Sequence[Rational | None]
+    calculation: PyscfObject, used: Sequence[PyscfRoot], spins: Sequence[Rational | None]
 ) -> list[str]:
     notes = []
     flags = [getattr(part, "converged", True) for part in (calculation, *(r.solver for r in used))]
@@ -116,7 +115,9 @@ def _notes(
     return notes
 
 
-def _source(calculation: PyscfObject, used: Sequence[Root], weights: Sequence[Rational]) -> str:
+def _source(
+    calculation: PyscfObject, used: Sequence[PyscfRoot], weights: Sequence[Rational]
+) -> str:
     source = f"PySCF's {type(calculation).__name__}"
     if len(weights) == 1 or len(used) > _NAMED_WEIGHTS:
         return source
@@ -221,7 +222,8 @@ def check_pyscf(
             f"particles = {particles!r} does not fit electrons. Leave it out, or use 'fermions' "
             "for the spin orbitals."
         )
-    if (spinless := particles == "fermions") and S is not None:
+    spinless = particles == "fermions"
+    if spinless and S is not None:
         raise InputError("The check of the spin orbitals does not use the spin. Leave S out.")
     asked = request(
         tolerance=tolerance,
@@ -257,7 +259,7 @@ def check_pyscf(
         noisy=errors is not None or tolerance is not None,
     )
     checked = tuple(
-        CheckedRoot(f"root {root.number}", spin, weights[root.number], irrep=irrep)
+        Root(f"root {root.number}", spin, weights[root.number], irrep=irrep)
         for root, spin, irrep in zip(used, spins, irreps, strict=True)
     )
     read = Calculation(source, x, roots=checked, program="PySCF", symmetry_refusal=refusal)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import argparse
-from typing import Any
 
 from sage_spinpoly.cli import common
 from sage_spinpoly.core.errors import InputError
 
 
-def register(subparsers: Any) -> None:
+def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
     """Add the subcommand."""
     parser = common.add_command(
         subparsers,
@@ -45,9 +44,10 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.unrelaxed and "," in (arguments.S or ""):
         raise InputError("The unrelaxed problem is for states of one spin. Give a single -S.")
-    options: dict[str, Any] = {"relaxed": not arguments.unrelaxed}
     if arguments.w is None:
-        system = common.sector_of(arguments).constraints(arguments.r, **options)
+        system = common.sector_of(arguments).constraints(
+            arguments.r, relaxed=not arguments.unrelaxed
+        )
     else:
         system = common.polytope_of(arguments).constraints()
     common.emit(arguments, selection_rules(system, arguments.pinned))

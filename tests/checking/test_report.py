@@ -45,7 +45,7 @@ def test_the_nearest_vertex_is_nearest(shares):
     assert near.nearest and near.distance == float(min(max(map(abs, x - v)) for v in vertices))
 
 
-def test_without_a_list_of_limits_the_findings_say_so():
+def test_without_a_list_of_constraints_the_findings_say_so():
     P = SpinSector(20, 1, 20).polytope([1] * 30)
     vertex = P.maximize([QQ(1) / k for k in range(1, 21)]).vertex
     report = P.check([v * QQ((99, 100)) + QQ((1, 100)) for v in vertex])

@@ -19,10 +19,10 @@ from sage_spinpoly.core.states.pyscf_irreps import orbital_irreps, pyscf_irrep, 
 from sage_spinpoly.core.states.pyscf_one_rdms import mean_density
 from sage_spinpoly.core.states.pyscf_roots import (
     PyscfObject,
-    Root,
-    is_cas,
+    PyscfRoot,
     by_solver,
     has_complex_orbitals,
+    is_cas,
 )
 
 # The largest entry of a 1RDM between two irreps that counts as zero.
@@ -42,7 +42,7 @@ class Average(NamedTuple):
 
 
 def _irreps(
-    calculation: PyscfObject, used: Sequence[Root], density: Array
+    calculation: PyscfObject, used: Sequence[PyscfRoot], density: Array
 ) -> tuple[OrbitalSymmetry, list[str]]:
     """Return the irrep of each row of ``density``, and that of each root."""
     active = orbital_irreps(calculation)
@@ -65,7 +65,7 @@ def _of_all_orbitals(
     return replace(active, irreps=every[:core] * copies + active.irreps + empty * copies)
 
 
-def _ignored_wishes(calculation: PyscfObject, used: Sequence[Root]) -> list[str]:
+def _ignored_wishes(calculation: PyscfObject, used: Sequence[PyscfRoot]) -> list[str]:
     """Return a note for each solver whose roots lack the irrep that its ``wfnsym`` asks for."""
     notes = []
     for solver, own in by_solver(used):
@@ -101,7 +101,7 @@ def _ignored_wishes(calculation: PyscfObject, used: Sequence[Root]) -> list[str]
 
 def pyscf_occupations(
     calculation: PyscfObject,
-    roots: Sequence[Root],
+    roots: Sequence[PyscfRoot],
     weights: Sequence[Rational],
     source: str,
     notes: Sequence[str],

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from sage_spinpoly.core.aliases import Number
@@ -14,14 +12,11 @@ from sage_spinpoly.core.states.pyscf_roots import (
     PyscfObject,
     current_roots,
     is_cas,
-    is_full_vector,
     refuse_spin_orbitals,
     solvers_of,
     spin_of,
     spins_in_words,
 )
-
-__all__ = ["PyscfObject", "current_roots", "fixed_spin", "is_full_vector", "read_problem"]
 
 
 def fixed_spin(solver: PyscfObject, electrons: tuple[int, int]) -> Rational | None:
@@ -57,8 +52,10 @@ def _cas_spin(method: PyscfObject) -> Rational:
     S = asked.pop()
     roots = current_roots(method)
     found = {root.S for root in roots if root.spin_square is not None}
-    if len(found) == 1 and None not in found and fixed == [None] * len(fixed):
-        return found.pop()
+    if len(found) == 1 and all(wish is None for wish in fixed):
+        (own,) = found
+        if own is not None:
+            return own
     if found - {S}:
         notify(f"The Hamiltonian is for S = {S}, but {spins_in_words(roots)}. S= chooses another.")
     return S
@@ -98,9 +95,12 @@ def read_problem(
     if is_cas(method):
         N, S = int(np.sum(method.nelecas)), _cas_spin(method) if S is None else S
     else:
-        given: Any = getattr(method, "nelec", None)
+        given = getattr(method, "nelec", None)
         N = int(method.mol.nelectron if given is None else np.sum(given))
-        twice = given[0] - given[1] if np.ndim(given) else method.mol.spin or N % 2
+        if given is not None and np.ndim(given):
+            twice = given[0] - given[1]
+        else:
+            twice = method.mol.spin or N % 2
         S = QQ((abs(int(twice)), 2)) if S is None else S
     if not symmetry:
         _point_out_symmetry(method)

@@ -9,19 +9,27 @@ import numpy as np
 from sage_spinpoly.core.aliases import Array
 
 
-def natural_orbitals(density: Array, labels: Sequence[int]) -> tuple[Array, Array]:
+def eigh_by_labels(
+    matrix: Array, labels: Sequence[int], decreasing: bool = False
+) -> tuple[Array, Array]:
     """
-    Return the occupations and orbitals of a 1RDM that connects only orbitals with equal labels.
+    Return the eigenvalues and eigenvectors of a matrix that connects only rows with equal labels.
 
-    The natural orbitals with a label take the places of that label, the most occupied first.
+    Those of a label take the places of that label, in increasing or ``decreasing`` order.
     """
-    kinds = np.array(labels)
-    occupations, orbitals = np.zeros(len(kinds)), np.zeros_like(density)
+    kinds, step = np.array(labels), -1 if decreasing else 1
+    values, vectors = np.zeros(len(kinds)), np.zeros_like(matrix)
     for kind in set(labels):
         own = np.flatnonzero(kinds == kind)
-        values, vectors = np.linalg.eigh(density[np.ix_(own, own)])
-        occupations[own], orbitals[np.ix_(own, own)] = values[::-1], vectors[:, ::-1]
-    return occupations, orbitals
+        square = np.ix_(own, own)
+        own_values, own_vectors = np.linalg.eigh(matrix[square])
+        values[own], vectors[square] = own_values[::step], own_vectors[:, ::step]
+    return values, vectors
+
+
+def natural_orbitals(density: Array, labels: Sequence[int]) -> tuple[Array, Array]:
+    """Return the occupations and orbitals of a 1RDM, the most occupied first within each label."""
+    return eigh_by_labels(density, labels, decreasing=True)
 
 
 def coupling(density: Array, labels: Sequence[int]) -> float:

@@ -23,7 +23,7 @@ from sage_spinpoly.core.states.pyscf_irreps import orbital_irreps, root_irrep
 from sage_spinpoly.core.states.pyscf_one_rdms import mean_density
 from sage_spinpoly.core.states.pyscf_roots import (
     PyscfObject,
-    Root,
+    PyscfRoot,
     active_orbitals,
     all_strings,
     check_orthogonal,
@@ -39,42 +39,46 @@ MAX_STRINGS = 5_000
 
 
 def _turned(vector: Array, old: Array, new: Array, orbitals: Array) -> Array:
-    """Return the rows for the ``new`` strings of ``orbitals``, from those for the ``old`` ones."""
+    """Rewrite the rows of ``vector``, one for each ``old`` string, in strings of ``orbitals``."""
     filled = orbitals.conj()[np.nonzero(old)[1].reshape(len(old), -1 if old.any() else 0)]
     return np.array([np.linalg.det(filled[:, :, string == 1]) @ vector for string in new])
 
 
-def _check_sector(calculation: PyscfObject, used: Sequence[Root], sector: Sector) -> int:
+def _check_sector(calculation: PyscfObject, used: Sequence[PyscfRoot], sector: Sector) -> int:
     """Return the sector's core orbitals, after making sure that the roots are states of it."""
     if sector.particles not in ("electrons", "fermions"):
         raise InputError(f"PySCF has electrons, and no states of the sector {label(sector)}.")
-    N, d, spins = (
-        electrons_of(used),
-        active_orbitals(calculation),
-        1 + (sector.particles != "electrons"),
-    )
-    sizes = {(N, spins * d): 0}
+    N, d = electrons_of(used), active_orbitals(calculation)
+    spinless = sector.particles == "fermions"
+    copies = 2 if spinless else 1
+    # The sector may be that of the active space, or that of all orbitals.
+    sizes = {(N, copies * d): 0}
     if hasattr(calculation, "ncore") and sector.symmetry is None:
         core, every = int(calculation.ncore), calculation.mo_coeff.shape[1]
-        sizes.setdefault((N + 2 * core, spins * every), spins * core)
+        sizes.setdefault((N + 2 * core, copies * every), copies * core)
     if (sector.N, sector.d) not in sizes:
+        orbitals = "spin orbitals" if spinless else "orbitals"
         raise InputError(
-            f"The calculation has N = {N} electrons in d = {spins * d} active "
-            f"{'spin ' * (spins - 1)}orbitals, but the rule is for {label(sector)}. Take the "
-            "constraint from its own report, as check_pyscf gives it."
+            f"The calculation has N = {N} electrons in d = {copies * d} active {orbitals}, but the "
+            f"rule is for {label(sector)}. Take the constraint from its own report, as check_pyscf "
+            "gives it."
         )
-    S = getattr(sector, "S", None) if spins == 1 else None
-    if S is not None and (strays := [r for r in used if r.spin_square is not None and S != r.S]):
-        raise InputError(
-            f"The rule is for S = {S}, but {spins_in_words(strays)}. Pass w with 0 for the roots "
-            "to leave out."
-        )
-    for electrons in {root.electrons if spins == 2 else None for root in used}:
-        check_orthogonal([root for root in used if electrons in (None, root.electrons)])
+    if spinless:
+        for electrons in {root.electrons for root in used}:
+            check_orthogonal([root for root in used if root.electrons == electrons])
+    else:
+        S = getattr(sector, "S", None)
+        strays = [root for root in used if root.spin_square is not None and S != root.S]
+        if S is not None and strays:
+            raise InputError(
+                f"The rule is for S = {S}, but {spins_in_words(strays)}. Pass w with 0 for the "
+                "roots to leave out."
+            )
+        check_orthogonal(used)
     return sizes[sector.N, sector.d]
 
 
-def _irreps(calculation: PyscfObject, used: Sequence[Root], sector: Sector) -> list[int]:
+def _irreps(calculation: PyscfObject, used: Sequence[PyscfRoot], sector: Sector) -> list[int]:
     """Return the irrep of each active orbital, as far as the sector tells irreps apart."""
     if sector.symmetry is None:
         return [0] * active_orbitals(calculation)
@@ -92,7 +96,7 @@ def _irreps(calculation: PyscfObject, used: Sequence[Root], sector: Sector) -> l
 
 def pyscf_ensemble(
     calculation: PyscfObject,
-    roots: Sequence[Root],
+    roots: Sequence[PyscfRoot],
     weights: Sequence[SupportsFloat],
     sector: Sector,
 ) -> NaturalEnsemble:
@@ -113,15 +117,19 @@ def pyscf_ensemble(
     spinless, irreps = sector.particles == "fermions", _irreps(calculation, used, sector)
     density = mean_density(calculation, roots, w, spinless).matrix
     # Beta orbitals get labels of their own, so that each natural orbital has a definite spin.
-    values, orbitals = natural_orbitals(density, irreps + [~k for k in irreps] * spinless)
-    irreps *= 1 + spinless
+    if spinless:
+        values, orbitals = natural_orbitals(density, irreps + [-1 - k for k in irreps])
+        irreps = irreps + irreps
+    else:
+        values, orbitals = natural_orbitals(density, irreps)
     # Each natural orbital goes to the next free place of its irrep in the sector.
     labels = sector.symmetry.irreps if sector.symmetry else [0] * sector.d
     free = {k: iter([i for i in range(core, sector.d) if labels[i] == k]) for k in irreps}
     places = np.zeros((len(values), sector.d), dtype=np.int64)
     for i in np.argsort(-values, kind="stable"):
         places[i, next(free[irreps[i]])] = 1
-    closed = (np.arange(sector.d) < core) * (2 - spinless)
+    closed = (np.arange(sector.d) < core) * (1 if spinless else 2)
+    # Where the alpha and the beta orbitals stand among the natural ones.
     halves = [slice(0, d), slice(d, 2 * d) if spinless else slice(0, d)]
     states = []
     for root in used:

@@ -19,7 +19,11 @@ Diagram = tuple[int, ...]
 
 
 def _raised(inner: Diagram, rows: Diagram, outer: Diagram) -> list[tuple[Diagram, float]]:
-    """Return each diagram with one more box that fits between the two others, and its entry."""
+    """
+    Return each way to add a box to ``rows``, with the matrix element of Gelfand and Tsetlin.
+
+    ``inner`` and ``outer`` are its neighbours in a chain, and the new diagram must fit between.
+    """
     found = []
     for i, n in enumerate(rows):
         if n < outer[i] and (i == 0 or n < inner[i - 1]):
@@ -38,7 +42,8 @@ class Chains:
     def __init__(self, top: Diagram) -> None:
         #: For 0 to d orbitals, the diagrams that occur.
         self.diagrams = [[top]]
-        # How many chains a link skips: those that go on from its start by an earlier link.
+        # A link is a step from one diagram to the next. It adds to the index of a state the
+        # number of chains that go on from the same diagram by an earlier link.
         self._skipped: dict[tuple[Diagram, Diagram], int] = {}
         ways = {top: 1}
         for _ in top:

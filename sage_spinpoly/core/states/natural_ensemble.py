@@ -16,7 +16,7 @@ from sage_spinpoly.core.states.rotation import block_labels, rotated
 
 
 def keys(sector: Sector, configurations: Array | Sequence[Configuration]) -> Array:
-    """Return a whole number for each configuration. That of a sum is the sum of theirs."""
+    """Return each configuration as a number with its occupations as digits. Keys can be added."""
     base = width(sector) + 1
     digits = np.array([base**k for k in range(sector.d)], dtype=object)
     return np.array(configurations, dtype=object).reshape(-1, sector.d) @ digits

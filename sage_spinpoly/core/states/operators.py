@@ -25,7 +25,11 @@ MAX_SECTOR_ORBITALS = 1_000
 
 
 class Generators:
-    """The basis of a sector, and all E_ij on it. E_ij moves a particle from orbital j to i."""
+    """
+    The basis of a sector, and all E_ij on it. E_ij moves a particle from orbital j to i.
+
+    Only the neighbours E_{j-1,j} come from a formula. The others are commutators of those.
+    """
 
     def __init__(self, sector: Sector) -> None:
         self._chains = Chains(sector.highest_weight())
@@ -80,6 +84,7 @@ class Generators:
         return sparse.kron(rows, sparse.identity(self.size), format="csr") @ self._stack
 
     def _upper(self, h: np.ndarray) -> sparse.csr_matrix:
+        """Return the sum of h[i, j] E_ij over i < j."""
         up = self._raising
         return sparse.csr_matrix((up.data * h.take(self._pairs), up.indices, up.indptr), up.shape)
 
@@ -162,7 +167,7 @@ def _generators(sector: Sector) -> Generators:
 
 def check_sector_size(sector: Sector) -> None:
     """Refuse a sector with too many states. Those of one irrep are built from those of all."""
-    every = " in all irreps together" * (sector.symmetry is not None)
+    every = "" if sector.symmetry is None else " in all irreps together"
     sector = sector.without_symmetry()
     what, instead = f"The sector {label(sector)} has {{}}", "Choose a smaller active space"
     check_limit(sector.dimension(), MAX_SECTOR_STATES, f"{what} states{every}", instead)

@@ -10,7 +10,7 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.representation.irreps import Group, OrbitalSymmetry, group_named
 from sage_spinpoly.core.states.pyscf_roots import (
     PyscfObject,
-    Root,
+    PyscfRoot,
     active_orbitals,
     has_complex_orbitals,
     is_cas,
@@ -97,7 +97,7 @@ def orbital_irreps(calculation: PyscfObject, every: bool = False) -> OrbitalSymm
     return OrbitalSymmetry(group, tuple(pyscf_irrep(group, str(label)) for label in labels))
 
 
-def root_irrep(root: Root, symmetry: OrbitalSymmetry) -> int:
+def root_irrep(root: PyscfRoot, symmetry: OrbitalSymmetry) -> int:
     """Return the irrep of a root's determinants, or without those the one that its solver keeps."""
     group, strings = symmetry.group, strings_of(root, len(symmetry.irreps))
     # The labels are those of real orbitals, and say nothing about determinants of complex ones.

@@ -17,7 +17,7 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.optional import require
 from sage_spinpoly.core.states.pyscf_roots import (
     PyscfObject,
-    Root,
+    PyscfRoot,
     active_orbitals,
     has_complex_orbitals,
     is_full_vector,
@@ -43,7 +43,7 @@ def _side_by_side(alpha: Array, beta: Array) -> Array:
     return np.block([[alpha, zero], [zero, beta]])
 
 
-def _reported(calculation: PyscfObject, roots: Sequence[Root], spinless: bool) -> list[Array]:
+def _reported(calculation: PyscfObject, roots: Sequence[PyscfRoot], spinless: bool) -> list[Array]:
     """Return the 1RDM that the solver gives for each of the ``roots``, which are all it has."""
     solver, vectors = main_solver(calculation), [root.vector for root in roots]
     space = active_orbitals(calculation), main_solver_electrons(calculation)
@@ -64,7 +64,7 @@ def _reported(calculation: PyscfObject, roots: Sequence[Root], spinless: bool) -
     return [_side_by_side(alpha, beta) for alpha, beta in pairs]
 
 
-def _of_vector(root: Root, d: int, spinless: bool) -> Array:
+def _of_vector(root: PyscfRoot, d: int, spinless: bool) -> Array:
     """Return the 1RDM of a vector of all determinants, in the orbitals of that vector."""
     fci = require("pyscf.fci.direct_spin1", "pyscf", "The 1RDM of a CI vector")
     vector = np.asarray(root.vector)
@@ -85,7 +85,7 @@ def _difference(a: Array, b: Array) -> float:
 
 def mean_density(
     calculation: PyscfObject,
-    roots: Sequence[Root],
+    roots: Sequence[PyscfRoot],
     weights: Sequence[float],
     spinless: bool,
     noisy: bool = False,

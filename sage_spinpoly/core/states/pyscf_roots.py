@@ -1,7 +1,7 @@
 """
 The roots of a PySCF object: their vectors, electrons, spins and weights.
 
-The object brings PySCF along, so that is not imported.
+This module only looks at the object that it is given, and does not import PySCF.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ IMPURITY = 1e-3
 _NAMED_ROOTS = 6
 
 
-class Root(NamedTuple):
+class PyscfRoot(NamedTuple):
     """One state of a finished calculation."""
 
     #: Its place in PySCF's order, from 0.
@@ -124,7 +124,7 @@ def main_solver_electrons(calculation: PyscfObject) -> tuple[int, int]:
     return calculation.nelecas if mixed else solvers_of(calculation)[0][1]
 
 
-def current_roots(calculation: PyscfObject) -> list[Root]:
+def current_roots(calculation: PyscfObject) -> list[PyscfRoot]:
     """Return the states, unless the CI vectors are missing or belong to earlier settings."""
     if calculation.ci is None:
         return []
@@ -141,13 +141,16 @@ def current_roots(calculation: PyscfObject) -> list[Root]:
     averaged, d = hasattr(driver, "states_make_rdm1"), active_orbitals(calculation)
     if averaged and len(driver.weights) != len(vectors):
         return []
-    owners = [o for o in owners for _ in range(o[0].nroots if owners[1:] else len(vectors))]
+    if len(owners) > 1:
+        owners = [(part, own) for part, own in owners for _ in range(part.nroots)]
+    else:
+        owners = owners * len(vectors)
     if len(owners) != len(vectors) or any(
         is_full_vector(vector) and vector.size != math.comb(d, alpha) * math.comb(d, beta)
         for vector, (_, (alpha, beta)) in zip(vectors, owners, strict=True)
     ):
         return []
-    squares: Sequence[Any] = [None] * len(vectors)
+    squares: Sequence[complex | None] = [None] * len(vectors)
     electrons = main_solver_electrons(calculation)
     with suppress(NotImplementedError):
         if averaged and getattr(driver, "states_spin_square", None):
@@ -155,12 +158,12 @@ def current_roots(calculation: PyscfObject) -> list[Root]:
         elif not averaged and getattr(driver, "spin_square", None):
             squares = [driver.spin_square(vector, d, electrons)[0] for vector in vectors]
     return [
-        Root(k, vectors[k], *owners[k], None if square is None else float(np.real(square)))
+        PyscfRoot(k, vectors[k], *owners[k], None if square is None else float(np.real(square)))
         for k, square in enumerate(squares)
     ]
 
 
-def read_roots(calculation: PyscfObject) -> list[Root]:
+def read_roots(calculation: PyscfObject) -> list[PyscfRoot]:
     """Return the states of a finished CASSCF, CASCI or FCI object."""
     name = type(calculation).__name__
     is_solver = all(hasattr(calculation, key) for key in ("make_rdm1", "ci", "norb", "nelec"))
@@ -179,7 +182,7 @@ def read_roots(calculation: PyscfObject) -> list[Root]:
     return roots
 
 
-def by_solver(roots: Sequence[Root]) -> list[tuple[PyscfObject, list[Root]]]:
+def by_solver(roots: Sequence[PyscfRoot]) -> list[tuple[PyscfObject, list[PyscfRoot]]]:
     """Return each solver of the ``roots`` with those that it found."""
     solvers = {id(root.solver): root.solver for root in roots}.values()
     return [(solver, [root for root in roots if root.solver is solver]) for solver in solvers]
@@ -193,7 +196,7 @@ def all_strings(d: int, count: int) -> Array:
     return rows
 
 
-def strings_of(root: Root, d: int) -> list[Array] | None:
+def strings_of(root: PyscfRoot, d: int) -> list[Array] | None:
     """Return the filled orbitals of each row and of each column of a vector of determinants."""
     if is_full_vector(root.vector):
         return [all_strings(d, count) for count in root.electrons]
@@ -203,20 +206,23 @@ def strings_of(root: Root, d: int) -> list[Array] | None:
     return None
 
 
-def spins_in_words(roots: Sequence[Root]) -> str:
+def spins_in_words(roots: Sequence[PyscfRoot]) -> str:
     """Say which spins the roots have: one by one if they are few, or else as counts."""
 
-    def named(root: Root) -> str:
+    def named(root: PyscfRoot) -> str:
         if root.S is None:
             return f"root {root.number} has no definite spin (<S^2> = {root.spin_square:.4f})"
         name = multiplet(root.S)
-        return f"root {root.number} is a {name}{' state' * name.startswith('spin')} (S = {root.S})"
+        if name.startswith("spin"):  # a high spin has no name of its own
+            name += " state"
+        return f"root {root.number} is a {name} (S = {root.S})"
 
     if len(roots) <= _NAMED_ROOTS:
         return ", ".join(map(named, roots))
     counts = Counter(root.S for root in roots)
     parts = [f"{counts[S]} with S = {S}" for S in sorted(S for S in counts if S is not None)]
-    parts += [f"{counts[None]} of no definite spin"] * (None in counts)
+    if None in counts:
+        parts.append(f"{counts[None]} of no definite spin")
     return f"the {len(roots)} roots are {', '.join(parts)}"
 
 
@@ -229,7 +235,7 @@ def root_weights(
         weights = given
     elif getattr(calculation, "weights", None) is not None:
         own = [rational(weight, "A weight") for weight in calculation.weights]
-        total = sum(own)  # PySCF lets it miss 1 by 0.001
+        total = sum(own, QQ(0))  # PySCF lets it miss 1 by 0.001
         weights = calculation.weights if abs(total - 1) < 1e-14 else [v / total for v in own]
     elif count == 1:
         weights = (QQ(1),)
@@ -245,7 +251,7 @@ def root_weights(
     return weights
 
 
-def electrons_of(roots: Sequence[Root]) -> int:
+def electrons_of(roots: Sequence[PyscfRoot]) -> int:
     """Return the number of electrons, which the roots must share."""
     other = next((r for r in roots if sum(r.electrons) != sum(roots[0].electrons)), None)
     if other is not None:
@@ -257,8 +263,8 @@ def electrons_of(roots: Sequence[Root]) -> int:
     return sum(roots[0].electrons)
 
 
-def check_orthogonal(roots: Sequence[Root]) -> None:
-    """Refuse roots of one spin that are not different states of one magnetisation."""
+def check_orthogonal(roots: Sequence[PyscfRoot]) -> None:
+    """Refuse roots of one spin unless they are orthogonal and have one magnetisation."""
     plain = [root for root in roots if is_full_vector(root.vector)]
     other = next((root for root in roots if root.electrons != roots[0].electrons), None)
     if other is not None:

@@ -8,6 +8,7 @@ from scipy.sparse.linalg import expm_multiply
 
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.representation.sector import Blocks
+from sage_spinpoly.core.states.block_densities import eigh_by_labels
 from sage_spinpoly.core.states.operators import Generators
 
 
@@ -24,15 +25,16 @@ def within_blocks(blocks: Blocks) -> np.ndarray:
 
 def eigh_by_blocks(matrix: np.ndarray, blocks: Blocks) -> tuple[np.ndarray, np.ndarray]:
     """Return eigenvalues and eigenvectors that keep to the blocks, and increase within each."""
-    values, vectors = np.zeros(len(matrix)), np.zeros_like(matrix)
-    for block in blocks:
-        square = np.ix_(block, block)
-        values[list(block)], vectors[square] = np.linalg.eigh(matrix[square])
-    return values, vectors
+    return eigh_by_labels(matrix, block_labels(blocks))
 
 
 def _signs(unitary: np.ndarray) -> np.ndarray:
-    """Return signs for the columns, after which no eigenvalue is -1. No pivot is below 1."""
+    """
+    Return a sign for each column, such that the matrix with these signs has no eigenvalue -1.
+
+    This is Gaussian elimination on ``unitary + diag(signs)``. Each sign is chosen to make its pivot
+    at least 1 in size, so that this sum is regular.
+    """
     rest, signs = np.array(unitary, dtype=complex), np.ones(len(unitary))
     for j in range(len(rest)):
         signs[j] = -1 if rest[j, j].real < 0 else 1
@@ -44,17 +46,18 @@ def _signs(unitary: np.ndarray) -> np.ndarray:
 
 def rotated(E: Generators, unitary: np.ndarray, states: np.ndarray) -> np.ndarray:
     r"""
-    Return the columns of ``states`` after orbital k has become column k of ``unitary``.
+        Return the columns of ``states`` after orbital k has become column k of ``unitary``.
 
-    EXAMPLES::
+        EXAMPLES::
 
-        sage: import numpy as np
-        sage: from sage_spinpoly import SpinSector
-        sage: from sage_spinpoly.core.states.operators import generators
-        sage: from sage_spinpoly.core.states.rotation import rotated
-        sage: E, swap = generators(SpinSector(N=2, S=0, d=2)), np.eye(2)[::-1]
-        sage: E.basis, abs(rotated(E, swap, np.eye(3)[0])).round(9).tolist()
-        (('20', 'ud', '02'), [0.0, 0.0, 1.0])
+            sage: import numpy as np
+            sage: from sage_spinpoly import SpinSector
+            sage: from sage_spinpoly.core.states.block_densities import eigh_by_labels
+    from sage_spinpoly.core.states.operators import generators
+            sage: from sage_spinpoly.core.states.rotation import rotated
+            sage: E, swap = generators(SpinSector(N=2, S=0, d=2)), np.eye(2)[::-1]
+            sage: E.basis, abs(rotated(E, swap, np.eye(3)[0])).round(9).tolist()
+            (('20', 'ud', '02'), [0.0, 0.0, 1.0])
     """
     if abs(unitary[~within_blocks(E.blocks)]).max(initial=0) > 1e-9:
         raise InputError("The new orbitals mix irreps, so the states would lose their symmetry.")

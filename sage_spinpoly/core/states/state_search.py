@@ -27,7 +27,7 @@ MAX_AMPLITUDES = 600_000
 _DENSE_ENTRIES, _DENSE_ROWS = 20_000_000, 1_000
 
 
-class Found(NamedTuple):
+class BestEnsemble(NamedTuple):
     """The best ensemble of a search. It is numerical."""
 
     #: Real orthonormal columns in the basis of the generators, one for each weight.
@@ -36,8 +36,12 @@ class Found(NamedTuple):
     occupations: np.ndarray
     #: The largest difference between these and the occupations that were asked for.
     error: float
-    #: After a failure, (h, c) such that h.y <= c.w seems to hold for all sorted y, but not for x.
+    #: After a failure, a guess at the constraint that is in the way: (h, c) such that h.y <= c.w
+    #: seems to hold for all possible sorted occupations y, but not for those asked for.
     direction: tuple[np.ndarray, np.ndarray]
+
+
+Found = BestEnsemble  # until cuts.py has switched
 
 
 def _joined(*matrices: np.ndarray) -> np.ndarray:
@@ -52,19 +56,21 @@ class _Fit:
         self.spectra = x[::-1] / unit, w[::-1]
 
     def matrices(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the two matrices of a flattened vector: of the orbitals, and of the states."""
         return y[: self.d**2].reshape(self.d, -1), y[self.d**2 :].reshape(self.r, -1)
 
     def eigensystems(self, P: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Return the eigenvalues and eigenvectors of the *moments*: the 1RDM, and P^T P."""
         moments = self.E.one_rdm(P, np.ones(self.r)) / self.unit, P.T @ P
         return [np.linalg.eigh(matrix) for matrix in moments]
 
     def residual(self, P: np.ndarray) -> np.ndarray:
-        """Return the way to the nearest two matrices that have the right spectra."""
+        """Return what the two moments lack of the nearest matrices with the right spectra."""
         parts = zip(self.spectra, self.eigensystems(P), strict=True)
         return _joined(*(U * (goal - values) @ U.T for goal, (values, U) in parts))
 
     def move(self, P: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """Return half the gradient of the moments at P, in the combination y."""
+        """Return half the gradient at P of the sum of the moments' entries, weighted by y."""
         # Small damping magnifies the antisymmetric part, which is only rounding.
         h, c = ((M + M.T) / 2 for M in self.matrices(y))
         return self.E.apply(h / self.unit, P) + P @ c
@@ -87,7 +93,7 @@ class _Fit:
     def solve(
         self, P: np.ndarray, gram: np.ndarray | None, residual: np.ndarray, damping: float
     ) -> np.ndarray:
-        """Return the combination whose move is the damped step."""
+        """Return the y for which ``move(P, y)`` is the step of Levenberg and Marquardt."""
         if gram is not None:
             return np.linalg.solve(gram + damping * np.eye(len(gram)), residual)
         # Nearly full or empty orbitals, and small weights, set the scales of the rows.
@@ -139,7 +145,7 @@ def find_state(
     seed: int = 0,
     starts: int = 3,
     steps: int = 500,
-) -> Found:
+) -> BestEnsemble:
     r"""
     Search for an ensemble with exactly these positive ``weights``, and these ``occupations``.
 
@@ -166,7 +172,7 @@ def find_state(
     E, unit = generators(sector), max(width(sector), 1)
     fit, random = _Fit(E, unit, x, w), np.random.default_rng(int(seed))
 
-    def attempt() -> Found:
+    def attempt() -> BestEnsemble:
         start = np.linalg.qr(random.standard_normal((E.size, len(w))))[0] * np.sqrt(w)
         P = fit.descend(start, max(float(accuracy) / unit / 4, 2e-15), steps)
         states, roots, _ = np.linalg.svd(P, full_matrices=False)
@@ -174,7 +180,7 @@ def find_state(
             np.linalg.eigvalsh(E.one_rdm(states, shares))[::-1] for shares in (w, roots**2)
         )
         direction = (x - nearest) / unit**2, roots**2 - w
-        return Found(states, reached, float(abs(reached - x).max()), direction)
+        return BestEnsemble(states, reached, float(abs(reached - x).max()), direction)
 
     best = attempt()
     for _ in range(starts - 1):

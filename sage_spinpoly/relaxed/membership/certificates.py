@@ -11,12 +11,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 from sage_spinpoly.core.aliases import Document, Vector
 from sage_spinpoly.core.polytope import notation
 from sage_spinpoly.core.polytope.weights import Weights, majorizes, weighted_sum
-from sage_spinpoly.core.rationals import Rational
+from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.irrep_coupling import levels_by_coupling
 from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.kostka import kostka
@@ -29,12 +29,25 @@ from sage_spinpoly.relaxed.polytope.polytope import Polytope
 Widths: TypeAlias = "Rational | Sequence[Rational]"
 
 
+_ONE = QQ(1)
+
+
+class Evidence(Protocol):
+    """What the certificate of any report offers."""
+
+    def proves(self, x: Sequence[Rational], tolerance: Widths, /) -> bool:
+        """Return whether this proves its verdict on the decreasing occupations ``x``."""
+
+    def to_dict(self) -> Document:
+        """Return the record of a JSON document."""
+
+
 def each_width(widths: Widths, d: int) -> Sequence[Rational]:
     """Return one width for each of d occupations."""
-    return widths if isinstance(widths, (list, tuple)) else [widths] * d
+    return widths if isinstance(widths, Sequence) else [widths] * d
 
 
-def largest_change(x: Sequence[Rational], y: Sequence[Rational], scales: Widths = 1) -> Rational:
+def largest_change(x: Sequence[Rational], y: Sequence[Rational], scales: Widths = _ONE) -> Rational:
     """Return the largest difference between two points, each in units of its scale."""
     return max(abs(a - b) / s for a, b, s in zip(x, y, each_width(scales, len(x)), strict=True))
 
@@ -46,6 +59,7 @@ def breaks(a: Sequence[int], bound: Rational, x: Sequence[Rational], widths: Wid
 
 
 def _states(sector: Sector, n: Configuration) -> int:
+    """Return the number of states with the configuration ``n``."""
     if isinstance(sector, Symmetric):
         return sector.states_of(n) if min(n) >= 0 else 0
     return kostka(sector.highest_weight(), n) if len(n) == sector.d else 0
@@ -59,6 +73,7 @@ def _split(polytope: Polytope, lineup: Lineup) -> Iterator[tuple[Sector, Weights
 
 
 def _are_distinct_states(polytope: Polytope, lineup: Lineup) -> bool:
+    """Return whether no configuration is listed more often than it has states."""
     return len(lineup) == polytope.r and all(
         count <= _states(sector, n)
         for sector, _, stretch in _split(polytope, lineup)
@@ -67,6 +82,7 @@ def _are_distinct_states(polytope: Polytope, lineup: Lineup) -> bool:
 
 
 def _are_best_states(sector: Sector, a: Sequence[int], lineup: Lineup) -> bool:
+    """Return whether the lineup has the states with the largest values of ``a``, in order."""
     levels, listed = [weighted_sum(a, n) for n in lineup], Counter(lineup)
     if sector.symmetry is not None:
         return levels == levels_by_coupling(sector, a, len(lineup))
@@ -88,7 +104,19 @@ def _are_best_states(sector: Sector, a: Sequence[int], lineup: Lineup) -> bool:
 
 @dataclass(frozen=True, repr=False)
 class ConvexCombination(Result):
-    """The proof of a "yes": generating vertices whose mean majorizes a point near the given one."""
+    r"""
+    The proof of a "yes": generating vertices whose mean majorizes a point near the given one.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import SpinSector
+        sage: report = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2]).check([5/4, 3/4])
+        sage: proof = report.certificate
+        sage: proof.shares, proof.lineups(), proof.vertices()
+        ((1,), [((2, 0), (1, 1))], [(3/2, 1/2)])
+        sage: proof.proves(report.occupations, 0)
+        True
+    """
 
     #: The polytope.
     polytope: Polytope
@@ -108,14 +136,14 @@ class ConvexCombination(Result):
 
     def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
         """Return whether this shows that the decreasing ``x`` is within ``tolerance``."""
-        lineups, mean = self.lineups(), [0] * self.polytope.sector.d
-        weights, total = self.polytope.weights, sum(self.polytope.weights)
+        lineups, mean = self.lineups(), [QQ(0)] * self.polytope.sector.d
+        weights, total = self.polytope.weights, sum(self.polytope.weights, QQ(0))
         for share, lineup in zip(self.shares, lineups, strict=True):
             for i, occupations in enumerate(zip(*lineup, strict=True)):
-                same = len(set(occupations)) == 1
-                mean[i] += share * (
-                    total * occupations[0] if same else weighted_sum(weights, occupations)
-                )
+                if len(set(occupations)) == 1:  # true of most orbitals, and quicker
+                    mean[i] += share * total * occupations[0]
+                else:
+                    mean[i] += share * weighted_sum(weights, occupations)
         return (
             min(self.shares) >= 0
             and sum(self.shares) == 1
@@ -145,7 +173,17 @@ class ConvexCombination(Result):
 
 @dataclass(frozen=True, repr=False)
 class SeparatingInequality(Formula):
-    """The proof of a "no": a valid inequality that no change within the tolerance can satisfy."""
+    r"""
+    The proof of a "no": a valid inequality that no change within the tolerance can satisfy.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import SpinSector
+        sage: report = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2]).check([2, 0])
+        sage: proof = report.certificate
+        sage: proof.lineup(), proof.proves(report.occupations, 0)
+        (((2, 0), (1, 1)), True)
+    """
 
     #: The polytope.
     polytope: Polytope

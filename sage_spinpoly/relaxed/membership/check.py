@@ -40,8 +40,11 @@ def facets_are_cheap(polytope: Polytope) -> bool:
         return (
             largest <= 10 and sum_estimate(polytope.sector, polytope.weights, "ppl").seconds < 0.3
         )
-    most = 5 if backends.kernel is None else 10 if len(set(polytope.weights)) == 1 else 8
-    return polytope.r <= most or polytope.sector.d <= 4
+    if polytope.sector.d <= 4:
+        return True
+    if backends.kernel is None:
+        return polytope.r <= 5
+    return polytope.r <= (10 if len(set(polytope.weights)) == 1 else 8)
 
 
 def _violated(
@@ -50,7 +53,7 @@ def _violated(
     """Return a broken constraint. The certificate may blend several, and one is easier to read."""
     if len(set(proof.coefficients)) == 1:
         return None
-    if broken := [s for s in slacks or () if s.slack < 0 and not s.pinned]:
+    if broken := [s for s in slacks or () if s.violated]:
         return min(broken, key=lambda s: s.slack).constraint
     return constraint_for(polytope.sector, proof.coefficients, polytope.r, polytope.weights)
 
@@ -72,15 +75,19 @@ def check_point(
     gauge = Gauge(body, x)
     proof: tuple[Mixture, list[Rational]] | Separation
     if bars is not None:
-        distance = gauge.upper_bound(known := bounds(gauge)[1])
-        proof, bars = (
-            decide_with_bars(body, x, bars, known) if distance else ((known, x), bars.at(x, x))
-        )
-    elif isinstance(found := decide(gauge, tolerance, measure=True), Separation):
-        proof, distance = found, found.distance
+        _, known = bounds(gauge)
+        distance = gauge.upper_bound(known)
+        if distance:
+            proof, bars = decide_with_bars(body, x, bars, known)
+        else:
+            proof, bars = (known, x), bars.at(x, x)
     else:
-        distance = gauge.upper_bound(found)
-        proof = found, gauge.flattest(distance) if body.dominated else gauge.nearest(found)
+        found = decide(gauge, tolerance, measure=True)
+        if isinstance(found, Separation):
+            proof, distance = found, found.distance
+        else:
+            distance = gauge.upper_bound(found)
+            proof = found, gauge.flattest(distance) if body.dominated else gauge.nearest(found)
 
     slacks = None
     if facets_are_cheap(polytope):
@@ -120,15 +127,24 @@ def measured(
     allowed = point.tolerance(tolerance)
     bars = ErrorBars.of(point, allowed, sigmas)
     if bars and point.errors and (least := min(bars.errors)) > min(point.errors):
-        why = f"the verdict allows no less than the tolerance {float(allowed):.2g}"
-        why = why if allowed else "a distance can be counted in them"
+        if allowed:
+            why = f"the verdict allows no less than the tolerance {float(allowed):.2g}"
+        else:
+            why = "a distance can be counted in them"
         point.notes += (f"Error bars below {float(least):.2g} were raised to that, so that {why}.",)
     return point, allowed, bars
 
 
-def check(polytope: Polytope, x: PointLike, *known: Any, **named: Any) -> Membership:
-    """Return the full report on ``x``. The other arguments are those of :func:`measured`."""
-    return check_point(polytope, *measured(polytope.sector, x, *known, **named))
+def check(
+    polytope: Polytope,
+    x: PointLike,
+    tolerance: Number | None = None,
+    overlap: Rows | None = None,
+    errors: Number | Numbers | None = None,
+    sigmas: Number | None = None,
+) -> Membership:
+    """Return the full report on ``x``."""
+    return check_point(polytope, *measured(polytope.sector, x, tolerance, overlap, errors, sigmas))
 
 
 def allowing_mixture(
@@ -163,6 +179,7 @@ def _algebraic(entries: list[Any]) -> list[Any] | None:
 
 
 def _contains_algebraic(polytope: Polytope, entries: list[Any]) -> bool:
+    """Decide exactly, by the list of constraints. A rounded point first spares most "no"s that."""
     if any(v.imag() for v in entries) or sum(entries) != polytope.sector.N:
         return False
     x, step = sorted_in_blocks(polytope.sector, [v.real() for v in entries]), QQ((1, 10**12))

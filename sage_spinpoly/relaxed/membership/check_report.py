@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any, TypeVar
+from typing import Protocol, TypeVar
 
 from sage_spinpoly.core.aliases import Document, Number
 from sage_spinpoly.core.errors import ComputationError, notify
@@ -19,7 +19,7 @@ from sage_spinpoly.core.polytope.weights import weights_list
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.result import Report, abridged
 from sage_spinpoly.relaxed.membership.automatic import OrbitalSpins, SpinCounting
-from sage_spinpoly.relaxed.membership.certificates import Widths, each_width
+from sage_spinpoly.relaxed.membership.certificates import Evidence, Widths, each_width
 from sage_spinpoly.relaxed.membership.error_bars import ErrorBars
 from sage_spinpoly.relaxed.membership.slacks import (
     NearVertex,
@@ -45,9 +45,15 @@ _NO_DEVIATION = 1e-9
 def paragraph(text: str, start: str = "") -> str:
     """Break ``text`` into lines that hang behind ``start``. An option keeps its value."""
     glued = re.sub(r"(?<!\S)(--?[A-Za-z][\w-]*) (?=\d)", "\\1\0", text)
-    indents = {"initial_indent": start, "subsequent_indent": " " * len(start)}
-    whole = {"break_long_words": False, "break_on_hyphens": False}
-    return textwrap.fill(glued, 88, **indents, **whole).replace("\0", " ")  # type: ignore[arg-type]
+    lines = textwrap.fill(
+        glued,
+        88,
+        initial_indent=start,
+        subsequent_indent=" " * len(start),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return lines.replace("\0", " ")
 
 
 def short(value: Rational) -> str:
@@ -60,6 +66,29 @@ def occupation_list(values: Sequence[Rational]) -> str:
     runs = [(text, len(list(run))) for text, run in groupby(map(short, values))]
     shown = abridged(runs, lambda run: f"{run[1]}x{run[0]}" if run[1] > 1 else run[0], "(%d more)")
     return " ".join(shown)
+
+
+class LikelyCause(Protocol):
+    """What each explanation of a "no" offers."""
+
+    @property
+    def kind(self) -> str:
+        """A short name, such as ``"spin"`` or ``"fewer roots"``."""
+
+    @property
+    def text(self) -> str:
+        """The explanation in words."""
+
+    @property
+    def S(self) -> tuple[Rational, ...]:
+        """The spins with which the occupations were found to be representable, if any."""
+
+    @property
+    def w(self) -> tuple[Rational, ...]:
+        """The weights that go with those spins."""
+
+    def to_dict(self) -> Document:
+        """Return the record of a JSON document."""
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -75,7 +104,7 @@ class CheckReport(Report):
     #: The largest change to one occupation that reaching the polytope needs, to about 1e-9.
     distance: float | None = None
     #: The evidence for the verdict.
-    certificate: Any
+    certificate: Evidence
     #: A violated constraint. It is ``None`` unless this is a "no", and if the fault is the sum.
     violated: LinearConstraint | None = None
     #: One record for each constraint and equation, or ``None`` if their list was not computed.
@@ -83,7 +112,7 @@ class CheckReport(Report):
     #: Sentences on where the numbers come from.
     notes: tuple[str, ...] = ()
     #: What can explain a "no", the likeliest first. The checks of files and objects try them.
-    causes: tuple[Any, ...] = ()
+    causes: tuple[LikelyCause, ...] = ()
     #: The error bars, and what was found with them.
     bars: ErrorBars | None = None
     #: For spin orbitals: which of them are alpha and which beta, if that is known.
@@ -124,7 +153,16 @@ class CheckReport(Report):
         return self.representable
 
     def recheck(self) -> bool:
-        """Return whether the certificate proves the verdict, by a short independent check."""
+        r"""
+        Return whether the certificate proves the verdict, by a short independent check.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: report = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2]).check([2, 0])
+            sage: report.representable, report.recheck()
+            (False, True)
+        """
         return bool(self.certificate.proves(self.occupations, self.widths))
 
     def quasipinning(self) -> list[Slack]:
@@ -201,7 +239,15 @@ class CheckReport(Report):
         return ranked(self.polytope.sector, self.occupations, self.tolerance, self.slacks or ())
 
     def frozen_orbitals(self) -> tuple[int, int]:
-        """Return the numbers of core and of empty orbitals, as far as the tolerance can tell."""
+        r"""
+        Return the numbers of core and of empty orbitals, as far as the tolerance can tell.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(4, 0, 5).polytope([1]).check([2, 1.9, 0.1, 0, 0]).frozen_orbitals()
+            (1, 2)
+        """
         return frozen(self.polytope.sector, self.occupations, self.tolerance)
 
     def closest_limit(self) -> Slack | None:
@@ -215,8 +261,8 @@ class CheckReport(Report):
 
             sage: from sage_spinpoly import SpinSector
             sage: report = SpinSector(6, 0, 6).polytope([1, 1]).check("2, 1.98, 1.47, .53, .02, 0")
-            sage: report.frozen_orbitals(), report.closest_limit()
-            ((1, 1), Slack(constraint=sum(1..3) <= 11/2, slack=1/20, pinned=False))
+            sage: report.closest_limit()
+            Slack(constraint=sum(1..3) <= 11/2, slack=1/20, pinned=False)
         """
         return closest(
             self.polytope.relaxed(), self.occupations, self.tolerance, self.slacks, self._rows
@@ -251,32 +297,26 @@ class CheckReport(Report):
     def _headline(self, source: str) -> str:
         if self.representable is None:
             return f"UNDECIDED: it is not known whether some {source} has these occupations."
-        within = " to within their error bars" * (self.bars is not None)
+        within = "" if self.bars is None else " to within their error bars"
         if self.representable:
             return f"REPRESENTABLE: some {source} has these occupations{within}."
         return f"NOT REPRESENTABLE: no {source} has these occupations{within}."
 
     def _fault(self) -> str:
+        """Say what is wrong with the occupations of a "no"."""
         total, c = f"They sum to {float(sum(self.occupations)):.10g}", self.violated
         if c is None:
             return f"{total}, not to N = {self.polytope.sector.N}."
-        if (slack := c.slack(self.occupations)) < 0 or (slack and c.equation):
+        slack = c.slack(self.occupations)
+        if slack < 0 or (slack and c.equation):
             kind = "equation" if c.equation else "constraint"
             return f"They break the {kind} {c} by {abs(float(slack)):.4g}."
         return f"{total}, and break the constraint {self.certificate}."
 
     def _reason(self, sharp: bool = True) -> str:
         """Say how far the occupations are. Unless ``sharp``, the distance is a lower bound."""
-        if (bars := self.bars) is not None:
-            side = "" if bars.sharp else "at most " if self.representable else "at least "
-            where = f"They are {side}{bars.sigmas:.3g} error bars from the allowed region"
-            if (bars.sigmas or 0) < _NO_DEVIATION and self.representable:
-                where = "They are inside the allowed region, 0 error bars from it"
-            return (
-                f"{'' if self.representable else f'{self._fault()} '}{where}, and the verdict "
-                f"allows {float(bars.allowed):g}. That number is the largest deviation of a single "
-                "occupation, and no p-value."
-            )
+        if self.bars is not None:
+            return self._reason_with_bars(self.bars)
         tolerance = f"tolerance {float(self.tolerance):.2g}"
         if self.representable and not self.distance:
             return f"They are inside the allowed region ({tolerance})."
@@ -285,6 +325,20 @@ class CheckReport(Report):
         return (
             f"{self._fault()} To be allowed, at least one of them has to change by "
             f"{self.distance:.4g}{'' if sharp else ' or more'} ({tolerance})."
+        )
+
+    def _reason_with_bars(self, bars: ErrorBars) -> str:
+        side = ""
+        if not bars.sharp:
+            side = "at most " if self.representable else "at least "
+        where = f"They are {side}{bars.sigmas:.3g} error bars from the allowed region"
+        if not self.representable:
+            where = f"{self._fault()} {where}"
+        elif (bars.sigmas or 0) < _NO_DEVIATION:
+            where = "They are inside the allowed region, 0 error bars from it"
+        return (
+            f"{where}, and the verdict allows {float(bars.allowed):g}. That number is the largest "
+            "deviation of a single occupation, and no p-value."
         )
 
     def _room(self, row: Slack) -> str:

@@ -1,5 +1,8 @@
 """
-Membership without facets, by column generation.
+Membership without a list of constraints.
+
+The linear program of ``distance.py`` has a column for each lineup. The search solves it over a few,
+and adds the lineup that would improve it most, until none would. This is column generation.
 
 The search runs in floating point, and what it finds is then evaluated in rationals. That settles
 every point that is not within about 1e-9 of the tolerance. For the others, the search goes on with
@@ -132,7 +135,9 @@ class _FloatSearch:
         table = matrix(QQ, rows)
         square = table.matrix_from_rows(table[:, :-1].pivot_rows())
         shares = square[:, :-1].solve_right(square[:, -1]).list()[:n]
-        return [_normalised(dict(zip(lineups, shares, strict=True)))] * (min(shares) >= 0)
+        if min(shares) < 0:
+            return []
+        return [_normalised(dict(zip(lineups, shares, strict=True)))]
 
     def separations(self) -> list[Separation]:
         """Return what the best functional proves: rounded to small integers, and as it is."""
@@ -140,8 +145,8 @@ class _FloatSearch:
         values = sorted(set(a))
         steps = np.diff(values) / np.diff(values).max(initial=1e-300)
         found = []
-        for rounded in ([_simple(s, 500) for s in steps], [round(s * 10**13) for s in steps]):
-            exact = dict(zip(values, accumulate(rounded, initial=0), strict=True))
+        for rounded in ([_simple(s, 500) for s in steps], [QQ(round(s * 10**13)) for s in steps]):
+            exact = dict(zip(values, accumulate(rounded, initial=QQ(0)), strict=True))
             found.append(self.gauge.lower_bound([exact[value] for value in a]))
         return found
 
@@ -167,10 +172,10 @@ def _exact_search(
         table = [[excess(c, lineup) for lineup in lineups] for c in conditions]
         lift = 1 - min(map(min, table)).floor()  # a game with positive entries is a plain LP
         table = [[entry + lift for entry in row] for row in table]
-        game = [1] * len(lineups), [[*row, 1] for row in table]
+        game = [QQ(1)] * len(lineups), [[*row, QQ(1)] for row in table]
         shares = exact_optimum(*game)
         mixture = _normalised(dict(zip(lineups, shares, strict=True)))
-        value = 1 / sum(shares) - lift + tolerance
+        value = 1 / sum(shares, QQ(0)) - lift + tolerance
         violated = [c for c, need in gauge.needs(mixture).items() if need > max(value, tolerance)]
         if violated:
             conditions += violated
@@ -206,6 +211,9 @@ def decide(gauge: Gauge, tolerance: Rational, measure: bool) -> Mixture | Separa
     Return a mixture that proves a distance within ``tolerance``, or a functional that disproves it.
 
     With ``measure``, the distance that it proves is also the true one, to about 1e-9.
+
+    The cheapest way comes first: a bound that needs no search, then the search in floating point,
+    whose results are evaluated exactly. The exact search is slow, and takes only what is left.
     """
     floor, only = gauge.floor, _only_vertex(gauge)
     if floor.distance > tolerance and (only or not measure):
@@ -219,11 +227,12 @@ def decide(gauge: Gauge, tolerance: Rational, measure: bool) -> Mixture | Separa
         search.run(float(tolerance), float(tolerance))
 
     # Of two that prove nearly as much, the simpler is the better one to read.
-    if max(floor.distance, search.lower / search.unit + 1e-6) > tolerance:
+    if floor.distance > tolerance or tolerance < search.lower / search.unit + 1e-6:
         separations = [floor, *search.separations()]
-        if (proved := max(s.distance for s in separations)) > tolerance:
-            least = max(tolerance, proved * (1 - 1e-9))
-            return next(s for s in separations if s.distance > least)
+        proved = max(s.distance for s in separations)
+        if proved > tolerance:
+            nearly = proved * (1 - 1e-9)
+            return next(s for s in separations if s.distance > tolerance and s.distance > nearly)
     mixtures = search.mixtures()
     # With several blocks, their sums are equations, which no rounded mixture keeps.
     mixture = min(

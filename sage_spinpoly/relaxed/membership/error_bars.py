@@ -26,7 +26,17 @@ _ROUNDS = 50
 
 @dataclass(frozen=True)
 class ErrorBars:
-    """What error bars add to a report. The lists go with its sorted occupations."""
+    r"""
+    What error bars add to a report. The lists go with its sorted occupations.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import SpinSector
+        sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
+        sage: bars = P.check([152/100, 48/100], errors=1/100).bars
+        sage: bars.allowed, bars.sigmas, bars.nearest
+        (3, 2.0, (3/2, 1/2))
+    """
 
     #: The bars as they are used: none is so small that the verdict allows less than the tolerance.
     errors: tuple[Rational, ...]
@@ -67,14 +77,20 @@ class ErrorBars:
 def _nearest(
     body: ConvexBody, x: Sequence[Rational], bars: ErrorBars, gauge: Gauge, known: Mixture
 ) -> tuple[Mixture, list[Rational]]:
-    """Raise a lower bound on z until a mixture reaches it. Each bound gives the next order."""
+    """
+    Return the allowed point that is the fewest bars from ``x``, and the mixture that allows it.
+
+    A gauge fixes the order of the occupations, and gives a lower bound on z. The next gauge takes
+    their order at that bound, and so on, until a mixture reaches the bound.
+    """
     least = QQ(-1)
     for _ in range(_ROUNDS):
         lower, known = bounds(gauge, known)
         point = gauge.nearest(known)
         if lower <= least or bars.count(x, point) <= lower + (1 + lower) / 10**9:
             break
-        gauge = Gauge(body, x, bars.errors, least := lower)
+        least = lower
+        gauge = Gauge(body, x, bars.errors, least)
     return known, point
 
 

@@ -10,20 +10,22 @@ from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.rationals import Rational
-from sage_spinpoly.core.result import abridged
 from sage_spinpoly.core.representation.sums import SectorSum
+from sage_spinpoly.core.result import abridged
 from sage_spinpoly.relaxed.facets.enumeration import constraints_of
 from sage_spinpoly.relaxed.facets.minkowski import sum_estimate
 from sage_spinpoly.relaxed.fan import backends
 from sage_spinpoly.relaxed.membership import slacks
 from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
-from sage_spinpoly.relaxed.membership.check_report import CheckReport, short
-from sage_spinpoly.relaxed.membership.check_report import occupation_list as occupation_list
-from sage_spinpoly.relaxed.membership.check_report import paragraph as paragraph
+from sage_spinpoly.relaxed.membership.check_report import (
+    CheckReport,
+    occupation_list,
+    paragraph,
+    short,
+)
 from sage_spinpoly.relaxed.membership.slacks import NearVertex, Slack
 from sage_spinpoly.relaxed.polytope.lineups import SparseLineup
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
-
 
 # Up to so many weights, the list of any sector takes seconds: with the kernel, and without it.
 _FEW_WEIGHTS, _FEW_WEIGHTS_IN_PYTHON = 10, 7
@@ -88,15 +90,13 @@ class Membership(CheckReport):
         return replace(self, slacks=self._rows([*system.equations, *system]))
 
     def _verdict(self) -> str:
-        name, r, parts = (
-            self.polytope.sector.states_name(),
-            self.polytope.r,
-            self.polytope.parts(),
-        )
-        # At r = 1 the polytope also holds all mixtures, so a "yes" promises no pure state.
-        source = f"{name} state, pure or mixed," if r == 1 else f"ensemble of {name} states"
-        if r > 1:
-            source += " with these or more even weights" + " in each part" * (len(parts) > 1)
+        name = self.polytope.sector.states_name()
+        if self.polytope.r == 1:  # the polytope holds all mixtures, so it promises no pure state
+            source = f"{name} state, pure or mixed,"
+        else:
+            source = f"ensemble of {name} states with these or more even weights"
+            if len(self.polytope.parts()) > 1:
+                source += " in each part"
         return self._headline(source)
 
     def _findings(self, near: NearVertex | None) -> list[str]:
@@ -144,7 +144,8 @@ class Membership(CheckReport):
     def _text(self, full: bool) -> str:
         sector, (core, empty) = self.polytope.sector, self.frozen_orbitals()
         facts = []
-        if near := self.nearest_vertex() if self.representable else None:
+        near = self.nearest_vertex() if self.representable else None
+        if near is not None:
             facts.append(("Mean field", occupation_list(near.vertex)))
         if core or empty:
             active = counted(sector.d - core - empty, "active orbital")

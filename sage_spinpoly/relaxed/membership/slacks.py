@@ -13,7 +13,7 @@ from sage_spinpoly.core.aliases import Array, Number
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.weights import weighted_sum
-from sage_spinpoly.core.rationals import QQ, Exact, Rational
+from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.sector import Sector, fermi_levels, sorted_in_blocks, width
 from sage_spinpoly.relaxed.membership.automatic import SpinCounting
 from sage_spinpoly.relaxed.membership.certificates import Widths
@@ -178,7 +178,8 @@ def set_by(constraint: LinearConstraint) -> str:
         return "spin" if sector.particles == "electrons" and most > bound else sector.rule
     a = sorted(constraint.coefficients, reverse=True)
 
-    def holds(top: Sequence[Exact]) -> bool:
+    def holds(top: Sequence[int]) -> bool:
+        """Return whether each permutation of the configuration ``top`` keeps the constraint."""
         least = weighted_sum(a[::-1], top) if constraint.equation else bound
         return bool(weighted_sum(a, top) <= bound <= least)
 
@@ -258,10 +259,11 @@ def near_vertex(
     norm: Number = math.inf,
 ) -> NearVertex:
     """
-    Return the generating vertex nearest to the decreasing ``x``, if they are few and ``listable``.
+    Return the generating vertex that is nearest to the decreasing ``x``, or a near one.
 
-    Otherwise it is the nearest of ``guesses`` and of those that a search meets, which turns a
-    functional towards what its best vertex lacks of ``x``.
+    If the vertices are few and ``listable``, all are compared. Otherwise ``guesses`` compete with
+    those that a search meets. At each step it takes the best vertex for a linear function, and
+    then changes that function in favour of the orbitals where the vertex falls short of ``x``.
     """
     if norm not in (1, 2, math.inf):
         raise InputError(f"The norm is 1, 2 or infinity, not {norm!r}.")
@@ -270,6 +272,7 @@ def near_vertex(
     excited = np.array([float(value - top) for value, top in pairs])
 
     def lack(lineup: SparseLineup) -> Array:
+        """Return ``x`` less the vertex of the lineup, by position."""
         moves, amounts = np.zeros(body.d + 1), body.float_deficits(lineup)
         moves[list(amounts)] = list(amounts.values())
         return excited + np.diff(moves)
@@ -291,7 +294,7 @@ def near_vertex(
         for step in range(steps // 2):
             whole = [int(value * 2**20) for value in a]
             lineups.append(body.best_for(sorted_in_blocks(polytope.sector, whole)))
-            a += 0.5 * 0.9**step * np.array(body.by_orbital(lack(lineups[-1])))
+            a += 0.5 * 0.9**step * np.array(body.by_orbital(lack(lineups[-1]).tolist()))
     best = min(lineups, key=lambda lineup: float(np.linalg.norm(lack(lineup), float(norm))))
     nearest = tuple(body.vertex(best))
     gaps = [float(a - b) for a, b in zip(x, nearest, strict=True)]

@@ -1,18 +1,20 @@
 """
 Full and empty orbitals drop out: the others hold a sector of their own, the *active* one.
 
-An inequality h.y <= b of the active sector lifts to the whole. Shift h so that its largest entry is
-0. Split an ensemble into its part with those orbitals full and empty, and a rest of weight t, which
-can only lower the left side. Give t back to the states of the first part: then the inequality holds
-for it, and by Lidskii's theorem its left side has fallen by at most t times the largest -h.n. And t
-is at most the number of holes in the full orbitals and of particles in the empty ones.
+An inequality h.y <= b of the active sector can be *lifted* to one that holds in the whole sector,
+by charging a price for each hole in a full orbital and each particle in an empty one. Here is why.
+
+Shift h so that its largest entry is 0. Split an ensemble into its part with those orbitals full and
+empty, and a rest of weight t, which can only lower the left side. Now give the weight t back to the
+states of the first part. The inequality holds for the result, and by Lidskii's theorem its left
+side has fallen by at most t times the largest -h.n of a configuration n. Finally, t is at most the
+number of those holes and particles.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import takewhile
 from typing import TypeVar
 
 from sage_spinpoly.core.aliases import Document
@@ -20,6 +22,7 @@ from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.particles import Bosons, Fermions, Spin, Young
 from sage_spinpoly.core.representation.sector import Sector, width
+from sage_spinpoly.relaxed.membership.slacks import frozen_ends
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 
 T = TypeVar("T")
@@ -27,7 +30,17 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class ActiveSpace:
-    """The orbitals of a sector that are left between some full and some empty ones."""
+    r"""
+    The orbitals of a sector that are left between some full and some empty ones.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import SpinSector
+        sage: P = SpinSector(N=23, S=1/2, d=43).polytope([1], relaxed=False)
+        sage: active = P.check([2]*10 + [3/2, 5/4, 1/4] + [0]*30).active
+        sage: active.sector.N, active.sector.d, active.in_words()
+        (3, 3, 'l[1] to l[10] are full and l[14] to l[43] are empty')
+    """
 
     #: The sector of all orbitals.
     whole: Sector
@@ -40,10 +53,10 @@ class ActiveSpace:
     def of(cls, whole: Sector, x: Sequence[Rational], widths: Sequence[Rational]) -> ActiveSpace:
         """Return the smallest one for the decreasing ``x``. It keeps at least one orbital."""
         most, top = width(whole), whole.highest_weight()
-        rows = list(zip(x, top, widths, strict=True))
-        full = sum(takewhile(bool, (n == most and v >= most - t for v, n, t in rows[:-1])))
-        empty = sum(takewhile(bool, (n == 0 and v <= t for v, n, t in rows[:full:-1])))
-        return cls(whole, int(full), int(empty))
+        clipped = [min(max(value, QQ(0)), QQ(most)) for value in x]
+        # An orbital drops out only if the highest weight has it full or empty too.
+        full, empty = frozen_ends(clipped, widths, most, min(top.count(most), whole.d - 1))
+        return cls(whole, full, min(empty, top.count(0), whole.d - 1 - full))
 
     def is_whole(self) -> bool:
         """Return whether no orbital has dropped out."""
@@ -66,12 +79,13 @@ class ActiveSpace:
 
     def occupations(self, active: Sequence[Rational]) -> tuple[Rational, ...]:
         """Return all occupations, given the active ones."""
-        return (*[width(self.whole)] * self.full, *active, *[0] * self.empty)
+        return (*[QQ(width(self.whole))] * self.full, *active, *[QQ(0)] * self.empty)
 
     def lift(self, h: Sequence[int]) -> tuple[tuple[int, ...], int]:
         """Return the left side for all orbitals, and what the right side gains."""
         top, sector = max(h), self.sector
-        # With the 1 that is added, nothing outside the active space pins it.
+        # The price of a hole in a full orbital, or of a particle in an empty one. The added 1
+        # keeps every state that has one away from the bound.
         price = top * sector.N - weighted_sum(sorted(h), sector.highest_weight()) + 1
         lifted = (*[top + price] * self.full, *h, *[top - price] * self.empty)
         return lifted, (top + price) * self.full * width(self.whole)

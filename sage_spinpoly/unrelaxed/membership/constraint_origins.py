@@ -18,8 +18,9 @@ def _decreases(h: Sequence[int]) -> bool:
 def _largest(h: Sequence[int], top: Sequence[int]) -> Rational:
     """Return the largest h.x for a decreasing x that ``top`` majorizes."""
     if _decreases(h):
-        return weighted_sum(h, top)
-    # The vertices of those x are ``top``, averaged over runs of orbitals.
+        return QQ(weighted_sum(h, top))
+    # The vertices of those x are ``top``, averaged over runs of orbitals. best[j] is the most that
+    # the first j orbitals give, and its last run starts at some i.
     H, T, best = [0, *accumulate(h)], [0, *accumulate(top)], [QQ(0)]
     for j in range(1, len(H)):
         best.append(max(best[i] + QQ((H[j] - H[i]) * (T[j] - T[i])) / (j - i) for i in range(j)))
@@ -37,7 +38,7 @@ def origin(constraint: LinearConstraint) -> str:
     if isinstance(constraint, ActiveConstraint):
         h, top = constraint.space.inside(h), constraint.space.inside(top)
     signs = (1, -1) if constraint.equation else (1,)
-    if all(_largest([s * a for a in h], top) <= s * constraint.bound() for s in signs):
+    if all(_largest([s * a for a in h], top) <= s * constraint.numeric_bound() for s in signs):
         return "spin"
     # In a decreasing direction the relaxed polytope reaches no further than the unrelaxed one.
     return "weights" if _decreases(h) and not constraint.equation else "spectrum"

@@ -7,20 +7,21 @@ from dataclasses import dataclass, replace
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.result import abridged
-from sage_spinpoly.relaxed.membership.certificates import SeparatingInequality
+from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
 from sage_spinpoly.relaxed.membership.check_report import CheckReport, paragraph, short
 from sage_spinpoly.relaxed.membership.slacks import Slack
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
 from sage_spinpoly.unrelaxed.membership.constraint_origins import origin
 from sage_spinpoly.unrelaxed.membership.error_bars import EveryOrder
-from sage_spinpoly.unrelaxed.membership.evidence import NoProof, Refutation, Witness
+from sage_spinpoly.unrelaxed.membership.evidence import AllowedPoint, NoProof, Refutation, Witness
 from sage_spinpoly.unrelaxed.search.solver import constraints_of, is_cheap
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class UnrelaxedMembership(CheckReport):
     r"""
-    Whether states with exactly the given weights have some occupations.
+    The report of the unrelaxed check: whether states with exactly these weights have some
+    occupations.
 
     It is true if they do. If that is undecided it is neither true nor false: ``bool`` raises.
 
@@ -33,6 +34,16 @@ class UnrelaxedMembership(CheckReport):
         (False, sum(1..2) + l[4] <= 2, True)
     """
 
+    #: The evidence for the verdict.
+    certificate: (
+        ConvexCombination
+        | SeparatingInequality
+        | AllowedPoint
+        | Witness
+        | Refutation
+        | EveryOrder
+        | NoProof
+    )
     #: The orbitals that ``slacks`` and ``violated`` are for: all, unless their list is long. If
     #: it is, ``distance`` is a lower bound for a "no", and an upper bound for a "yes".
     active: ActiveSpace

@@ -16,6 +16,7 @@ from sage_spinpoly.relaxed.polytope.system import problem_keys, problem_label
 from sage_spinpoly.unrelaxed.pinning.selection import (
     MAX_SELECTED_ENTRIES,
     SelectionRule,
+    numbered,
     selection_rule,
 )
 
@@ -32,8 +33,8 @@ class SelectionRules(Report):
         title = problem_label(system.sector, system.r, system.weights)
         lines = [f"# {title}: {counted(len(self.rules), 'selection rule')}"]
         for numbers, rule in self.rules:
-            name = f"Constraint{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
-            lines += ["", f"# {name if numbers else 'Every state'}", *rule._listing(full)]
+            name = numbered("Constraint", numbers) if numbers else "Every state"
+            lines += ["", f"# {name}", *rule._listing(full)]
         return "\n".join(lines)
 
     def to_dict(self) -> Document:
@@ -53,8 +54,9 @@ def selection_rules(system: LinearSystem[Any], pinned: Numbers | None = None) ->
     The inequalities that force the equations are always pinned, and take part in every rule.
     """
     always = () if system.is_relaxed else system.forcing()
-    choices: list[tuple[int, ...]] = [()] * bool(always)
-    choices += [(k,) for k in range(1, len(system) + 1)]
+    choices: list[tuple[int, ...]] = [(k,) for k in range(1, len(system) + 1)]
+    if always:
+        choices.insert(0, ())
     if pinned is not None:
         entries = number_list(pinned, "The numbers of the constraints")
         choices = [tuple(dict.fromkeys(integer(k, "The constraint", least=1) for k in entries))]

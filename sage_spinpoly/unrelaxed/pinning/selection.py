@@ -1,9 +1,10 @@
 """
 The selection rule: the configurations that a pinned state can contain.
 
-At a pinned constraint h.x = sum(w_j L_j), no change of the ensemble raises the left side to first
-order. So in the natural orbitals, state j is an eigenstate of sum(h_i n_i) with the eigenvalue L_j.
-States of equal weight can be mixed, and so share their configurations.
+A constraint reads h.x <= sum(w_j L_j), where x are the occupations and the L_j its *levels*. If it
+is pinned, no small change of the ensemble raises its left side. So in the natural orbitals, state j
+is an eigenstate of sum(h_i n_i) with the eigenvalue L_j. States of equal weight can be mixed, and
+so share their configurations.
 """
 
 from __future__ import annotations
@@ -41,6 +42,12 @@ Pinned = LinearConstraint | Slack
 _NO_CONSTRAINTS = "A selection rule needs constraints, as .constraints() lists them."
 
 
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    """Write "State 1" or "States 1, 2"."""
+    plural = "s" if len(numbers) > 1 else ""
+    return f"{noun}{plural} {', '.join(map(str, numbers))}"
+
+
 @dataclass(frozen=True)
 class Selection:
     """What some states of a pinned ensemble can contain."""
@@ -70,14 +77,23 @@ class SelectionRule(Report):
         return all(c.automatic for c in self.constraints)
 
     def configurations(self, place: int = 1) -> list[Configuration]:
-        """Return what the state with the weight ``w[place]``, counted from 1, can contain."""
+        r"""
+        Return what the state with the weight ``w[place]``, counted from 1, can contain.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector, selection_rule
+            sage: rule = selection_rule(SpinSector(N=2, S=0, d=3).constraints(r=2)[0])
+            sage: rule.constraints, rule.configurations(1), rule.configurations(2)
+            ((l[1] <= 1 + w1,), [(2, 0, 0)], [(1, 1, 0), (1, 0, 1)])
+        """
         for selection in self.selections:
             if place in selection.places:
                 return list(selection.configurations)
         raise InputError(f"There is no state {place}: r is {len(self.constraints[0].levels)}.")
 
     def share(self, states: Array | PyscfObject, w: Numbers | None = None) -> float:
-        """
+        r"""
         Return how much of a state or an ensemble lies in these configurations. It is numerical.
 
         The states may be in any orbitals: they are turned into the natural ones here. A notice
@@ -90,6 +106,17 @@ class SelectionRule(Report):
           are the orbitals.
         - ``w`` -- the weights, in place of symbolic ones. For PySCF, one for each root in its
           order, in place of the object's own.
+
+        EXAMPLES:
+
+        The basis of two electrons in two orbitals is 20, 11 and 02. Only the first keeps
+        ``l[1] <= 2`` with equality::
+
+            sage: import numpy as np
+            sage: from sage_spinpoly import SpinSector, selection_rule
+            sage: rule = selection_rule(SpinSector(N=2, S=0, d=2).constraints(r=1)[0])
+            sage: rule.share(np.array([0.8, 0, 0.6]))  # tol 1e-9
+            0.64
         """
         from sage_spinpoly.unrelaxed.pinning.shares import ensemble_of, warn_of_ties
 
@@ -119,8 +146,7 @@ class SelectionRule(Report):
             lines.append(paragraph(self._automatic_words()))
         for selection in self.selections:
             gap = "" if width(selection.sector) < 10 else " "
-            places = ", ".join(map(str, selection.places))
-            who = f"State{'s' * (len(selection.places) > 1)} {places}"
+            who = numbered("State", selection.places)
             rows = [
                 f"  {gap.join(map(str, n))}" + (f"  ({count} states)" if count > 1 else "")
                 for n, count in zip(selection.configurations, selection.multiplicities, strict=True)
@@ -158,7 +184,12 @@ class SelectionRule(Report):
 
 
 def _reaching(sector: Sector, h: Sequence[int], floor: int) -> list[tuple[Configuration, int]]:
-    """Return each configuration with h.n >= floor and its multiplicity, from the top by moves."""
+    """
+    Return each configuration n with h.n >= floor, and its number of states.
+
+    With the orbitals sorted by h, moving a particle to the next orbital never raises h.n. So the
+    search starts at the highest weight, and follows such moves until they fall below the floor.
+    """
     instead = "Pin more constraints, or use fewer orbitals"
     if isinstance(sector, Symmetric):
         found = []
@@ -232,6 +263,7 @@ def selection_rule(*constraints: Pinned | Iterable[Pinned]) -> SelectionRule:
     rows = [c.lifted() if isinstance(c, ActiveConstraint) else c for c in pinned]
     normals, levels = [c.coefficients for c in rows], [c.levels for c in rows]
 
+    # States of one sector and one weight can be mixed, so each may have the level of any of them.
     parts = [part for part, count in sector.places(r) for _ in range(count)]
     groups: dict[tuple[Sector, tuple[frozenset[int], ...]], list[int]] = {}
     for (part, _), tied in groupby(range(r), lambda j: (parts[j], weights[j] if weights else j)):

@@ -46,9 +46,10 @@ def ensemble_of(
     given = None if w is None else weights_in_order(w)
     each = weights_in_order(root_weights(states, given, len(roots)))
     weights = ensemble_weights(each)
-    if len(weights) != r or (
-        w is None and own and max(abs(a - b) for a, b in zip(own, weights, strict=True)) > 1e-6
-    ):
+    fits = len(weights) == r
+    if fits and w is None and own:
+        fits = all(abs(a - b) <= 1e-6 for a, b in zip(own, weights, strict=True))
+    if not fits:
         raise InputError(
             f"The constraint is for {weights_label(own) if own else f'r = {r}'}, but the roots "
             f"have {weights_label(weights)}. Pass w with one weight for each root, and 0 for "
@@ -71,7 +72,7 @@ def warn_of_ties(constraints: Sequence[LinearConstraint], x: Array, weights: Wei
         slack = abs(float(np.dot(list(map(float, weights)), constraint.levels)) - x @ a)
         for i, j in (pair for block in sector.blocks() for pair in pairwise(block)):
             gap, mobile = x[i] - x[j], min(x[i] + x[j], 2 * full - x[i] - x[j])
-            # A constraint that is reached, and prefers the larger one, holds for each choice.
+            # If a constraint is pinned and counts the larger one more, each choice obeys its rule.
             matters = a[i] < a[j] or (a[i] > a[j] and slack > _NOISE)
             equal = matters and as_good_as_equal(x[i], x[j], full)
             near = a[i] < a[j] and slack < _SMALL and gap <= _NEAR * slack

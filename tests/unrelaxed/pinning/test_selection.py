@@ -13,8 +13,8 @@ from sage_spinpoly import (
     YoungSector,
 )
 from sage_spinpoly.applications import Hamiltonian, exact_ensemble
-from sage_spinpoly.core.states.natural_ensemble import rotated
 from sage_spinpoly.core.states.operators import generators
+from sage_spinpoly.core.states.rotation import rotated
 from sage_spinpoly.core.states.state_search import find_state
 from sage_spinpoly.unrelaxed.pinning.selection import selection_rule
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope

@@ -88,6 +88,7 @@ class PySCFLines(Run):
             )
 
     def _state(self, number: str, weight: str, square: str | None) -> None:
+        """Take a root. The run is finished once the weights sum to 1, as PySCF tests that."""
         self.states[f"root {number}"] = State(weight=weight)
         self.squares[f"root {number}"] = square
         self.total += float(weight)
@@ -149,7 +150,9 @@ class PySCFLines(Run):
         self.latest = None
         if not self.returned:
             self.average = Listing(decimals(numbers))
-        elif (self.averaged or len(self.states) == 1 or self.announced) and not self.later[_LATER:]:
+        elif (self.averaged or len(self.states) == 1 or self.announced) and len(
+            self.later
+        ) < _LATER:
             self.latest = Later(decimals(numbers))
             self.later.append(self.latest)
         self.announced = False

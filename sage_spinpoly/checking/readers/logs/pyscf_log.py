@@ -28,11 +28,11 @@ from sage_spinpoly.core.states.pyscf_irreps import SIGMA_STATES, pyscf_group, py
 from sage_spinpoly.sectors import spin_average
 
 # The two lists of a CASSCF may stem from the densities of its last two steps.
-_SLACK = 1e-4
+_DRIFT = 1e-4
 
 
 class PySCF(PySCFLines):
-    """The solver does not fix the spin, so each root's is taken from its S^2."""
+    """A run of PySCF. Its solver does not fix the spin, so each root's is taken from its S^2."""
 
     #: The later list that stands for the run.
     taken: Later | None = None
@@ -87,7 +87,7 @@ class PySCF(PySCFLines):
         if self.mixed or found <= {lowest} or (self.penalised and len(found) == 1):
             return
         others = [
-            f"{label} has S = {S} ({multiplet(S)})" for label, S in spins.items() if S != lowest
+            f"{label} has S = {S} ({multiplet(S)})" for label, S in spins.items() if lowest != S
         ]
         self.notes.append(
             f"The run is set up for S = {lowest} ({multiplet(lowest)}), but "
@@ -97,7 +97,7 @@ class PySCF(PySCFLines):
         )
 
     def _is_complex(self) -> bool:
-        """Return whether the list is only the real part of the 1RDM, as direct_spin1_cyl_sym has it."""
+        """Return whether direct_spin1_cyl_sym printed only the real part of a complex 1RDM."""
         states = self.facts.get("states", "")
         if self.cylindrical:
             return states not in SIGMA_STATES
@@ -114,7 +114,12 @@ class PySCF(PySCFLines):
         return abs(x - y) < 1e-6
 
     def _possible(self, numbers: list[str]) -> bool:
-        """Return whether the states of the run can have these occupations."""
+        """
+        Return whether the states of the run can have these occupations.
+
+        This is the one place where a reader runs a check. It only keeps the list of another
+        calculation from being taken for this run's, which would end in a false "no".
+        """
         shares, states = self.shares() or (), self.states.values()
         used = [(s.multiplicity, w) for s, (w, _) in zip(states, shares, strict=False) if w]
         if not used or not all(multiplicity for multiplicity, _ in used):
@@ -122,14 +127,19 @@ class PySCF(PySCFLines):
         spins, w = [QQ(((m or 1) - 1, 2)) for m, _ in used], [weight for _, weight in used]
         x = [float(number) / self.total for number in numbers]
         try:
-            return bool(spin_average(self.N or 0, self.d or 0, spins, w).check(x, tolerance=_SLACK))
+            return bool(spin_average(self.N or 0, self.d or 0, spins, w).check(x, tolerance=_DRIFT))
         except SpinpolyError:
             return False
 
     def _belongs(self, later: Later) -> bool:
-        """Return whether the log shows that a later list has the density of the run."""
+        """
+        Return whether the log shows that a later list has the density of the run.
+
+        The firmest evidence comes first: the run's own diagonal, then the number of states that
+        analyze() printed. Whether the run's states can have the list at all is only asked last.
+        """
         x, diagonal = list(map(float, later.numbers)), list(map(float, self.diagonal))
-        if diagonal and not spreads_to(x, diagonal, _SLACK):
+        if diagonal and not spreads_to(x, diagonal, _DRIFT):
             return False
         if diagonal and spreads_to(diagonal, x, 1e-6):  # the orbitals were natural already
             return True
@@ -221,7 +231,7 @@ class PySCF(PySCFLines):
         if self.taken and not self.diagonal:  # there is nothing to compare with
             return later is self.later[0] and later.call == "analyze" and not self.rivals
         x, y = ([*map(Labelled, map(float, part), kinds)] for part in (own, later.numbers))
-        return can_average(x, [(sum(v for v, _ in x) / sum(v for v, _ in y), y)], _SLACK)
+        return can_average(x, [(sum(v for v, _ in x) / sum(v for v, _ in y), y)], _DRIFT)
 
     def point_group(self) -> Group:
         """Return the abelian group of the run. Its lists keep the order of the first orbitals."""
