@@ -97,11 +97,12 @@ class Row(NamedTuple):
             cells["cause"] = report.causes[0].text if report.causes else None
             cells |= {"mean_field": report.nearest_vertex().distance} if report else {}
         else:
-            limit = next(iter(report.quasipinning()), None)
+            limit = next(iter(report.listed_quasipinning()), None)
         if (broken := report.violated) is not None:
             cells |= {"slack": float(broken.slack(report.occupations)), "limit": repr(broken)}
         elif limit:
-            cells |= {"slack": float(limit.slack), "limit": repr(limit.constraint)}
+            mark = " (automatic)" if limit.automatic else ""
+            cells |= {"slack": float(limit.slack), "limit": f"{limit.constraint!r}{mark}"}
         return cells
 
 

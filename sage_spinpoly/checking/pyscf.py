@@ -263,7 +263,10 @@ def check_pyscf(
         for root, spin, irrep in zip(used, spins, irreps, strict=True)
     )
     read = Calculation(source, x, roots=checked, program="PySCF", symmetry_refusal=refusal)
-    report = check_occupations(x, for_average(replace(asked, hints=False), read))
+    # The spins are added last, since what is automatic depends on which occupations count as equal.
+    report = check_occupations(
+        replace(x, spins=None), for_average(replace(asked, hints=False), read)
+    )
     assert isinstance(report, Membership | UnrelaxedMembership)  # the object names each irrep
     if errors is None and tolerance is None:
         report = with_resolution(report, max(_DIGITS, abs(QQ(sum(x.values)) - N)))

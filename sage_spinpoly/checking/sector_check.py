@@ -23,7 +23,7 @@ from sage_spinpoly.core.representation.particles import allowed_spins
 from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.representation.sector_keywords import make_sector
 from sage_spinpoly.relaxed.fan.run import progress_bar
-from sage_spinpoly.relaxed.membership.check_report import CheckReport
+from sage_spinpoly.relaxed.membership.check_report import CheckReport, with_spins
 from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 
@@ -74,6 +74,7 @@ def _report(found: Counted, asked: Request, sectors: Sequence[Sector | None]) ->
     if report.representable is False and any(asked.weight_errors):
         errors = [e for e, sector in zip(asked.weight_errors, sectors, strict=True) if sector]
         report = for_all_weights(report, found.x, roots, errors, check)
+    report = with_spins(report, found.x)
     return replace(report, notes=tuple(filter(None, [*report.notes, found.hint, *asked.notes])))
 
 

@@ -16,7 +16,9 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
         run,
         "list what a state can contain if it reaches a constraint\n"
         "A state whose occupations reach a constraint is pinned to it. In its natural "
-        "orbitals it then contains only the configurations that this lists.",
+        "orbitals it then contains only the configurations that this lists. For spin "
+        "orbitals, a constraint may be reached only because the numbers of alpha and beta "
+        "electrons are fixed. `spinpoly check --fermions` marks those as automatic.",
         [
             "-N 3 -S 1/2 -d 3 -w 1 --unrelaxed",
             "-N 4 -S 1 -d 4 -r 2 --format json",

@@ -46,18 +46,17 @@ def _signs(unitary: np.ndarray) -> np.ndarray:
 
 def rotated(E: Generators, unitary: np.ndarray, states: np.ndarray) -> np.ndarray:
     r"""
-        Return the columns of ``states`` after orbital k has become column k of ``unitary``.
+    Return the columns of ``states`` after orbital k has become column k of ``unitary``.
 
-        EXAMPLES::
+    EXAMPLES::
 
-            sage: import numpy as np
-            sage: from sage_spinpoly import SpinSector
-            sage: from sage_spinpoly.core.states.block_densities import eigh_by_labels
-    from sage_spinpoly.core.states.operators import generators
-            sage: from sage_spinpoly.core.states.rotation import rotated
-            sage: E, swap = generators(SpinSector(N=2, S=0, d=2)), np.eye(2)[::-1]
-            sage: E.basis, abs(rotated(E, swap, np.eye(3)[0])).round(9).tolist()
-            (('20', 'ud', '02'), [0.0, 0.0, 1.0])
+        sage: import numpy as np
+        sage: from sage_spinpoly import SpinSector
+        sage: from sage_spinpoly.core.states.operators import generators
+        sage: from sage_spinpoly.core.states.rotation import rotated
+        sage: E, swap = generators(SpinSector(N=2, S=0, d=2)), np.eye(2)[::-1]
+        sage: E.basis, abs(rotated(E, swap, np.eye(3)[0])).round(9).tolist()
+        (('20', 'ud', '02'), [0.0, 0.0, 1.0])
     """
     if abs(unitary[~within_blocks(E.blocks)]).max(initial=0) > 1e-9:
         raise InputError("The new orbitals mix irreps, so the states would lose their symmetry.")

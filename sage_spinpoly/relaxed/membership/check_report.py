@@ -179,8 +179,8 @@ class CheckReport(Report):
             sage: P = SpinSector(N=3, S=1/2, d=3).polytope([1], relaxed=False)
             sage: for constraint, slack, pinned in P.check([19/10, 1, 1/10]).quasipinning():
             ....:     print(constraint, slack, pinned)
-            2*l[1] + l[3] <= 4 1/10 False
             l[1] + 2*l[2] <= 4 1/10 False
+            2*l[1] + l[3] <= 4 1/10 False
         """
         rows = self.listed_quasipinning()
         if rows or self._lists_all():

@@ -13,7 +13,7 @@ from sage_spinpoly.core.aliases import Array, Number
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.weights import weighted_sum
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.sector import Sector, fermi_levels, sorted_in_blocks, width
 from sage_spinpoly.relaxed.membership.automatic import SpinCounting
 from sage_spinpoly.relaxed.membership.certificates import Widths
@@ -106,7 +106,7 @@ def capacity(sector: Sector) -> int:
 
 
 def frozen_ends(
-    x: Sequence[Rational], widths: Sequence[Rational], full: int, most_full: int
+    x: Sequence[Exact], widths: Sequence[Exact], full: int, most_full: int
 ) -> tuple[int, int]:
     """Return how many of the decreasing ``x`` are ``full``, up to ``most_full``, and how many 0."""
     d, filled, empty = len(x), 0, 0

@@ -19,7 +19,7 @@ from typing import TypeVar
 
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.polytope.weights import weighted_sum
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.particles import Bosons, Fermions, Spin, Young
 from sage_spinpoly.core.representation.sector import Sector, width
 from sage_spinpoly.relaxed.membership.slacks import frozen_ends
@@ -50,10 +50,10 @@ class ActiveSpace:
     empty: int = 0
 
     @classmethod
-    def of(cls, whole: Sector, x: Sequence[Rational], widths: Sequence[Rational]) -> ActiveSpace:
+    def of(cls, whole: Sector, x: Sequence[Exact], widths: Sequence[Exact]) -> ActiveSpace:
         """Return the smallest one for the decreasing ``x``. It keeps at least one orbital."""
         most, top = width(whole), whole.highest_weight()
-        clipped = [min(max(value, QQ(0)), QQ(most)) for value in x]
+        clipped = [min(max(value, 0), most) for value in x]
         # An orbital drops out only if the highest weight has it full or empty too.
         full, empty = frozen_ends(clipped, widths, most, min(top.count(most), whole.d - 1))
         return cls(whole, full, min(empty, top.count(0), whole.d - 1 - full))
@@ -77,9 +77,9 @@ class ActiveSpace:
         """Return the entries of the active orbitals."""
         return tuple(values[self.full : self.whole.d - self.empty])
 
-    def occupations(self, active: Sequence[Rational]) -> tuple[Rational, ...]:
+    def occupations(self, active: Sequence[Exact]) -> tuple[Rational, ...]:
         """Return all occupations, given the active ones."""
-        return (*[QQ(width(self.whole))] * self.full, *active, *[QQ(0)] * self.empty)
+        return (*[QQ(width(self.whole))] * self.full, *map(QQ, active), *[QQ(0)] * self.empty)
 
     def lift(self, h: Sequence[int]) -> tuple[tuple[int, ...], int]:
         """Return the left side for all orbitals, and what the right side gains."""

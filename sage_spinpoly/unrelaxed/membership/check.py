@@ -59,7 +59,7 @@ def _warnings(report: UnrelaxedMembership) -> Iterator[str]:
     small = report.representable and any(
         0 <= s.slack < _SMALL or s.pinned for s in report.slacks or ()
     )
-    for c, slack, _ in report.quasipinning()[:1] if small else ():
+    for c, slack, _ in report.listed_quasipinning()[:1] if small else ():
         a, noise = c.coefficients, max(abs(slack), c.reach(report.widths))
         close = [
             i for i in range(1, len(x)) if a[i - 1] < a[i] and x[i - 1] - x[i] <= _NEAR * noise

@@ -167,9 +167,11 @@ class SelectionRule(Report):
         return {**self.constraints[0].sector.to_dict(), **self._keys()}
 
     def _keys(self) -> Document:
+        # Without a mark it is not known, since that depends on the spins that the orbitals have.
+        unmarked = None if self.constraints[0].sector.particles == "fermions" else False
         return {
             "constraints": [
-                {"inequality": repr(c), **c.to_dict(), "automatic": c.automatic}
+                {"inequality": repr(c), **c.to_dict(), "automatic": c.automatic or unmarked}
                 for c in self.constraints
             ],
             "selections": [

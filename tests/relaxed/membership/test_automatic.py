@@ -8,7 +8,14 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from sage_spinpoly import FermionSector, SpinSector, check_pyscf, selection_rule
+from sage_spinpoly import (
+    FermionSector,
+    SpinSector,
+    check_file,
+    check_files,
+    check_pyscf,
+    selection_rule,
+)
 from sage_spinpoly.core.measurement import Occupations
 from sage_spinpoly.relaxed.membership.check_report import with_spins
 
@@ -50,8 +57,8 @@ def implied(report, c):
 @pytest.mark.parametrize(
     ("alpha", "beta", "w", "relaxed", "some"),
     [
-        ("19/20 9/10 1/10 1/20", "22/25 9/100 3/100", [1], False, False),
-        ("19/20 9/10 3/20", "17/20 2/25 1/25 3/100", [1], False, True),
+        ("19/20 9/10 1/10 1/20", "22/25 9/100 3/100", [1], False, True),
+        ("19/20 9/10 3/20", "17/20 2/25 1/25 3/100", [1], False, False),
         ("9/10 4/5 3/10", "7/10 3/10 0 0", [1], False, True),
         ("4/5 7/10 1/2", "1/2 1/4 1/4", [1, 1], True, True),
         ("9/10 1/10 0", "9/10 1/10 0", [2, 1], True, False),
@@ -110,11 +117,36 @@ def test_h3_is_pinned_automatically_at_any_geometry(seed):
 
 
 @pytest.mark.parametrize("penalty", [False, True])
-def test_the_pairs_of_a_singlet_make_nothing_automatic(penalty):
+def test_the_pairs_of_a_singlet_count_as_equal(penalty):
     mc = molecule("H 0 0 0; H 0 0 1.1; H 0 .9 2.3; H .3 1 3.6").CASCI(4, 4)
     mc = mc.fix_spin_() if penalty else mc
     rows = check_pyscf(mc.run(), particles="fermions", relaxed=False).quasipinning()
-    assert rows and {row.automatic for row in rows} == {False}
+    exact = marked("19/20 9/10 1/10 1/20", "19/20 9/10 1/10 1/20")
+    expected = {row.constraint: implied(exact, row.constraint) for row in exact.quasipinning()}
+    assert {row.constraint: row.automatic for row in rows} == expected
+    assert set(expected.values()) == {True, False}
+
+
+@pytest.mark.parametrize("name", ["h3.npy", "h3.molden"])
+def test_files_with_both_spins(tmp_path, name):
+    mc = molecule("H 0 0 0; H 0 0 1.1; H 0 .9 2.3", spin=1).CASCI(3, 3).run()
+    parts, path = np.array(mc.fcisolver.make_rdm1s(mc.ci, 3, mc.nelecas)), tmp_path / name
+    if path.suffix == ".npy":
+        np.save(path, parts)
+    else:
+        molden = pytest.importorskip("pyscf.tools.molden")
+        with open(path, "w") as stream:
+            molden.header(mc.mol, stream)
+            for spin, (n, axes) in zip(("Alpha", "Beta"), map(np.linalg.eigh, parts), strict=True):
+                molden.orbital_coeff(mc.mol, stream, mc.mo_coeff @ axes, spin=spin, occ=n)
+    report = check_file(path, particles="fermions", relaxed=False)
+    row = report.quasipinning()[0]
+    assert report and (row.constraint.coefficients, row.pinned) == (BORLAND_DENNIS, True)
+    assert row.automatic and report.spins.alpha == 2
+    assert "(automatic)" in repr(check_files([path], particles="fermions", relaxed=False))
+    assert len(check_file(path, S="1/2").occupations) == 3
+    # Nothing says which spins the added orbitals have.
+    assert check_file(path, particles="fermions", relaxed=False, d=7).slacks[0].automatic is None
 
 
 @pytest.mark.parametrize("options", [{}, {"space": "full"}, {"symmetry": True}])
