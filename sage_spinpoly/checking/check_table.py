@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from sage_spinpoly.checking.possible_irreps import PossibleIrreps
 from sage_spinpoly.core.aliases import Document, Graphics
-from sage_spinpoly.core.measurement import Origin
+from sage_spinpoly.core.measurement import GeometryNote, Origin
 from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.polytope.weights import weight_texts
 from sage_spinpoly.core.result import Report, abridged
@@ -29,7 +29,7 @@ _COLUMNS = (
     *("distance", "slack", "limit", "mean_field", "cause", "notes", "sigmas", "irrep"),
 )
 _SHOWN = (
-    *("root", "verdict", "N", "S", "d", "w", "irrep"),
+    *("root", "geometry", "verdict", "N", "S", "d", "w", "irrep"),
     *("distance", "sigmas", "slack", "limit", "mean_field", "cause"),
 )
 # What a spreadsheet would run as a formula, and what else it would not keep as it is.
@@ -116,6 +116,9 @@ def _runs(values: list[str]) -> str:
 
 def _on_screen(row: Row) -> list[str]:
     cells = row.cells()
+    for note in row.notes:
+        if isinstance(note, GeometryNote):
+            cells["geometry"] = note.geometry.removeprefix("the ")
     if row.report is not None:
         cells["w"] = _runs(weight_texts(cells["w"]))
         cells["S"] = _runs(cells["S"]) if isinstance(cells["S"], list) else cells["S"]
@@ -195,7 +198,8 @@ class CheckTable(Report):
         names: dict[str, dict[str, None]] = {}
         for row in self:
             for note in row.notes:
-                names.setdefault(note, {})[row.name] = None
+                if not isinstance(note, GeometryNote):
+                    names.setdefault(note, {})[row.name] = None
         everyone = len({row.name for row in self})
         for note, (*own,) in names.items():
             some = ", ".join(own[:3]) + f" and {len(own) - 3} more" * (len(own) > 3)

@@ -76,7 +76,9 @@ class Request:
     def stated(self) -> Stated:
         """What a reader needs to know of the options."""
         spinless = self.particles == "fermions"
-        return Stated(self.errors, self.sigmas, self.tolerance, self.orbitals, spinless)
+        return Stated(
+            self.errors, self.sigmas, self.tolerance, self.orbitals, spinless, self.symmetry
+        )
 
     @property
     def electrons(self) -> bool:
@@ -111,7 +113,7 @@ def request(
     if irrep is not None and not (irreps and (symmetry or stated.orbitals)):
         raise InputError(
             "--irrep names the irrep of the states, and needs those of the orbitals too, as in "
-            "--group C2v --orbsym a1,b2,a1,b1 --irrep b1. For a log, pass --symmetry."
+            "--group C2v --orbsym a1,b2,a1,b1 --irrep b1. If the file has them, pass --symmetry."
         )
     if stated.orbitals and irreps:
         stated.orbitals.group.irreps(irreps)
@@ -195,26 +197,47 @@ def _missing_symmetry(calculation: Calculation, states: bool = True) -> str | No
             f"The group and the irreps are not stated in {calculation.source}. Pass "
             "them with --group, --orbsym and --irrep, in place of --symmetry."
         )
-    return f"The irreps of the states are not stated in {calculation.source}. Pass --irrep."
+    assert x is not None and x.symmetry is not None
+    return (
+        f"The irreps of the states are not stated in {calculation.source}. Pass --irrep, with one "
+        f"of {', '.join(x.symmetry.group.names)} for all states, or with one for each weight."
+    )
 
 
-def irreps_of(asked: Request, calculation: Calculation) -> tuple[Label, ...]:
-    """Return the irreps of the roots that count, if the file's symmetry is asked for."""
+def irreps_of(asked: Request, calculation: Calculation, needed: bool) -> tuple[Label, ...]:
+    """
+    Return the irreps of the roots that count, if the file's symmetry is asked for.
+
+    If the file has only those of the orbitals, refuse where they are ``needed``.
+    """
     if not asked.symmetry:
         return ()
-    if missing := _missing_symmetry(calculation, states=not asked.irreps):
+    if missing := _missing_symmetry(calculation, states=needed):
         raise InputError(f"The symmetry cannot be used. {missing}")
     own = tuple(root.irrep for root in calculation.roots if root.weight != 0)
     return () if None in own else tuple(filter(None, own))
 
 
+def _symmetry_would_work(asked: Request, calculation: Calculation) -> bool:
+    """Return whether adding ``--symmetry`` to these options would give a sharper check."""
+    x = calculation.occupations
+    if x is None or x.symmetry is None or len(x.symmetry.blocks()) == 1:
+        return False
+    if not asked.relaxed or asked.orbitals or asked.shape or _missing_symmetry(calculation):
+        return False
+    used = [root.irrep for root in calculation.roots if root.weight != 0]
+    one_for_each = len(set(used)) == 1 or len(asked.w) in (len(used), len(calculation.roots))
+    return one_for_each and (asked.d or 0) <= len(x)
+
+
 def _with_irreps(asked: Request, calculation: Calculation) -> Request:
     """Fill in the irreps of the file, for a request that has its spins and weights."""
-    x, roots, used = calculation.occupations, calculation.roots, irreps_of(asked, calculation)
     if not asked.symmetry:
-        shown = x and x.symmetry and len(x.symmetry.blocks()) > 1
-        offered = shown and asked.relaxed and not (asked.orbitals or _missing_symmetry(calculation))
-        return replace(asked, notes=(*asked.notes, _AVAILABLE)) if offered else asked
+        if _symmetry_would_work(asked, calculation):
+            return replace(asked, notes=(*asked.notes, _AVAILABLE))
+        return asked
+    x, roots = calculation.occupations, calculation.roots
+    used = irreps_of(asked, calculation, needed=not asked.irreps)
     if not used:
         return asked
     assert x is not None and x.symmetry is not None

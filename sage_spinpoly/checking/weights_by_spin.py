@@ -36,6 +36,38 @@ def _of_each_irrep(
     return [Symmetric(s, orbitals, k) for s, k in pairs or [(plain[0], min(wanted))]]
 
 
+def _refuse_misleading_no(
+    answers: list[PossibleWeights], calculation: Calculation, asked: Request
+) -> None:
+    """
+    Refuse to say "no ensemble" of a file that is, or may be, an average over several sectors.
+
+    Each answer is for states of one spin and one irrep, and such an average may fit none of them.
+    """
+    used = [root for root in calculation.roots if root.weight != 0]
+    spins, irreps = {root.S for root in used}, {root.irrep for root in used if root.irrep}
+    if asked.irreps or (used and not set(asked.S) <= spins):
+        return  # the question is about other states than those of the file
+    possible = {a.sector.irrep for a in answers if a and isinstance(a.sector, Symmetric)}
+    if asked.symmetry and irreps:
+        possible &= irreps
+    if possible:
+        return
+    if len(irreps) > 1:
+        mixture = f"averages over the irreps {', '.join(sorted(irreps))}"
+    elif len(spins) > 1:
+        mixture = "averages over several spins"
+    elif asked.symmetry and not irreps:
+        mixture = "may be an average over several irreps"
+    else:
+        return
+    raise InputError(
+        "The weights are found for states of one spin and one irrep, and the occupations fit no "
+        f"such states alone: {calculation.source} {mixture}. Without the options for symmetry, "
+        "the answer holds for states of any irreps."
+    )
+
+
 def weights_of(
     calculation: Calculation, asked: Request, r: Number | None
 ) -> PossibleWeights | WeightsBySpin:
@@ -48,7 +80,7 @@ def weights_of(
         )
     if len(set(asked.S)) > 1:
         raise InputError("The weights are found for one spin at a time. Leave -S out to get each.")
-    stated = irreps_of(asked, calculation)
+    stated = irreps_of(asked, calculation, needed=False)
     found, roots = counted(x, asked), [root for root in calculation.roots if root.weight]
     x, orbitals = found.x, found.orbitals
     wanted = set(orbitals.group.irreps(asked.irreps)) if orbitals and asked.irreps else set()
@@ -71,6 +103,7 @@ def weights_of(
     plain = (sector_of(found, asked, S) for S in ((asked.S[:1] or [None]) if one_spin else spins))
     if orbitals is not None:
         answers = list(map(answer, _of_each_irrep(list(plain), orbitals, wanted)))
+        _refuse_misleading_no(answers, calculation, asked)
         if one_spin and wanted:
             return answers[0]
         others = " or ".join(["spin"] * (not one_spin) + ["irrep"] * (not wanted))

@@ -81,7 +81,9 @@ def add_source_options(parser: argparse.ArgumentParser, several: bool) -> None:
         "--error-column", metavar="C", help="the column or JSON key that holds the error bars"
     )
     add_symmetry_options(parser).add_argument(
-        "--symmetry", action="store_true", help="take the group and all irreps from the log"
+        "--symmetry",
+        action="store_true",
+        help="take the group and the irreps from a log, or from a Molden or RasOrb file",
     )
     group = parser.add_argument_group("reading")
     group.add_argument(

@@ -20,6 +20,20 @@ class Origin(str):
     """The note that says where occupations were read. A table has a column for that instead."""
 
 
+class GeometryNote(str):
+    """The note that says which geometry occupations belong to. A table shows it as a column."""
+
+    #: What the geometry is called, such as "the start geometry".
+    geometry: str
+
+    @classmethod
+    def of(cls, geometry: str) -> GeometryNote:
+        """Return the note for the geometry with this name."""
+        note = cls(f"These are the occupations of {geometry}.")
+        note.geometry = geometry
+        return note
+
+
 #: One error bar for all occupations, or one for each.
 ErrorBars: TypeAlias = "Rational | tuple[Rational, ...]"
 

@@ -15,6 +15,8 @@ _FIELD = re.compile(r"\n([A-Za-z].{0,41}?)[ \t]+([IRCLH])[ \t]+(N=[ \t]*)?(\S+)[
 # The second line has the type of job, and then the method. Psi4 pads both on the left.
 _RESTRICTED_OPEN = re.compile(r"\n *[A-Za-z]+ +(DF-)?RO\S+")
 _MEAN_FIELD = re.compile(r"\n *[A-Za-z]+ +(DF-)?((R|U|RO)?HF|SCF) ")
+# How far rounding can move the occupations of a determinant.
+_DETERMINANT = 1e-4
 _DENSITY = re.compile(r"Total (.+) Density")
 # In the format E16.8 a minus sign can take the place of the blank before a number.
 _GLUED = re.compile(r"(?<=\d)-(?=\d\.)")
@@ -118,6 +120,23 @@ def _determinant(fields: _Fields) -> list[float]:
     return values
 
 
+def _is_mean_field(fields: _Fields, values: list[float]) -> bool:
+    """
+    Return whether ``values`` are the occupations of one determinant.
+
+    The label of a density does not tell: DoNOF, and Gaussian after a CASSCF, store a correlated
+    density as that of the SCF.
+    """
+    if np.allclose(values, np.round(values), 0, _DETERMINANT):
+        return True
+    if "Beta MO coefficients" not in fields:
+        return False
+    try:
+        return np.allclose(sorted(values), sorted(_determinant(fields)), 0, _DETERMINANT)
+    except InputError:
+        return False
+
+
 def read_fchk(text: str, name: str, density: str | None) -> Reading:
     """Return the eigenvalues of the total density called ``density``, or of the best one."""
     fields = _Fields(text)
@@ -135,7 +154,9 @@ def read_fchk(text: str, name: str, density: str | None) -> Reading:
             f"There are {sum(values):.4f} electrons in {part}, but the file states {electrons}. "
             "Its orbitals are incomplete or belong to another calculation. Write it again."
         )
-    if chosen in (None, "SCF") and density is None and not _MEAN_FIELD.search(text[:500]):
+    # The method that the file names is compared with the density that it holds.
+    may_be_correlated = density is None and not _MEAN_FIELD.search(text[:500])
+    if may_be_correlated and chosen in (None, "SCF") and _is_mean_field(fields, values):
         notes.append(
             "The file stores no density beyond the SCF one. For a correlated method, Gaussian "
             "stores it only with Density=Current."

@@ -57,13 +57,29 @@ def _listed(header: Header, key: str, d: int) -> list[int]:
     return labels[:d]
 
 
+def _numbering_is_open(header: Header, labels: list[int]) -> bool:
+    """Return whether ORBSYM may count from 0 or from 1, in a file that may be from PySCF."""
+    return 0 not in labels and 8 not in labels and _LIKE_PYSCF.search(header.text) is not None
+
+
+def numbering_hint(header: Header) -> str:
+    """Return the sentences that a message with numbers of irreps needs, if those are a guess."""
+    if not _numbering_is_open(header, _listed(header, "ORBSYM", header.whole("NORB"))):
+        return ""
+    return (
+        "This assumes that ORBSYM counts from 1, as Molpro does. If so, pass --numbering molpro "
+        f"with --irrep. If {header.name} is from PySCF, it counts from 0, and the irreps have "
+        "other numbers: pass --numbering pyscf with --irrep."
+    )
+
+
 def _first_number(header: Header, labels: list[int], numbering: str | None, needed: bool) -> int:
     """Return the number of the totally symmetric irrep. ``needed`` says that it must be certain."""
     if numbering is not None:
         return NUMBERINGS[numbering]
     if 0 in labels:
         return 0
-    if needed and 8 not in labels and _LIKE_PYSCF.search(header.text):
+    if needed and _numbering_is_open(header, labels):
         raise InputError(
             f"{header.name} may be from PySCF, and its ORBSYM does not show whether it counts "
             "from 0 or from 1. Add --numbering pyscf, or --numbering molpro if it was written with "
@@ -94,8 +110,9 @@ def _isym(header: Header, first: int, trivial: bool) -> int:
         raise InputError(f"{header.name} has ISYM = {isym}, which is not from 1 to 8. {choose}")
     if _LIKE_PYSCF.search(header.text):
         notify(
-            f"The states are those of ISYM = 1. If {header.name} is from PySCF, which writes that "
-            "for every state, choose yours with --irrep."
+            "The states are those of ISYM = 1, with the irreps counted from 1 as Molpro does. If "
+            f"{header.name} is from PySCF, which writes ISYM = 1 for every state, choose yours "
+            "with --irrep and --numbering."
         )
     return isym - 1
 

@@ -155,6 +155,18 @@ def _overlap(overlap: FilePath | Rows | None) -> Rows | None:
     return matrix
 
 
+def _symmetry_refusal(reading: Reading, x: Occupations) -> str | None:
+    """Say why the orbitals of a file that is no log have no irreps, and how to give them."""
+    if x.symmetry is not None:
+        return None
+    cause = reading.symmetry_refusal or "They are not stated there in a form that is read."
+    way_out = "Pass them with --group, --orbsym and --irrep, in place of --symmetry."
+    if x.places is None and not isinstance(reading.numbers, np.ndarray):
+        # These are eigenvalues that were computed here, in an order that the user cannot know.
+        way_out = "List the occupations with --occupations, and their irreps with --orbsym."
+    return f"The group and the irreps are not known from {reading.source}. {cause} {way_out}"
+
+
 def _contents(
     path: FilePath,
     *,
@@ -182,7 +194,8 @@ def _contents(
     matrix = _overlap(overlap)
     with _named(stream.name):
         occupations = to_occupations(reading, matrix, scale, spin_orbitals, stated)
-    yield Calculation(stream.name, occupations)
+    refusal = _symmetry_refusal(reading, occupations)
+    yield Calculation(stream.name, occupations, symmetry_refusal=refusal)
 
 
 def _calculation(run: Run, name: str, stated: Stated | None) -> Calculation:
@@ -208,14 +221,23 @@ def read_calculations(path: FilePath, **options: Any) -> Iterator[Calculation]:
         yield _calculation(found, name, stated) if isinstance(found, Run) else found
 
 
+def _can_be_checked(found: Calculation, stated: Stated | None) -> bool:
+    return not found.refusal and not (stated and stated.symmetry and found.symmetry_refusal)
+
+
 def last_calculation(path: FilePath, **options: Any) -> Calculation:
     """Return the last finished calculation of a file, or raise its refusal."""
-    last, cut, count = None, None, 0
+    name, stated = source_name(path), options.get("stated")
+    last, cut, count, earlier_one_works = None, None, 0, False
     for found in _contents(path, **options):
         if isinstance(found, Calculation):
             return found
-        last, cut = (found, None) if found.finished else (last, found)
-        count += found.finished
+        if not found.finished:
+            cut = found
+            continue
+        if last and not earlier_one_works:
+            earlier_one_works = _can_be_checked(_calculation(last, name, stated), stated)
+        last, cut, count = found, None, count + 1
     if last and cut:
         fate = "ends with an error" if cut.failed else "is cut short"
         last.notes.append(f"A later calculation, from line {cut.line} on, {fate}.")
@@ -223,9 +245,12 @@ def last_calculation(path: FilePath, **options: Any) -> Calculation:
         last.notes.append(f"It is the last of {count} finished calculations in the log.")
     run = last or cut
     assert run is not None  # a log without runs is refused
-    calculation = _calculation(run, source_name(path), options.get("stated"))
+    run.last = True
+    calculation = _calculation(run, name, stated)
+    if calculation.refusal and earlier_one_works:
+        raise InputError(f"{calculation.refusal} spinpoly check --all checks the earlier ones.")
     if calculation.refusal:
-        raise InputError(calculation.refusal + " --all checks the earlier ones." * (count > 1))
+        raise InputError(calculation.refusal)
     return calculation
 
 

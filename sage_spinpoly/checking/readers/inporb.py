@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from sage_spinpoly.checking.readers import spin_orbitals
+from sage_spinpoly.checking.readers.fcidump_irreps import numbered_group
 from sage_spinpoly.checking.readers.reading import (
     Reading,
     damaged,
@@ -16,6 +17,7 @@ from sage_spinpoly.checking.readers.reading import (
 )
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
 
 _SECTION = re.compile(r"^[ \t]*#([A-Z]+)\b.*", re.MULTILINE)
 _COMMENT = re.compile(r"^[ \t]*\*(?!\*\*).*", re.MULTILINE)
@@ -67,6 +69,14 @@ def _combined(sections: dict[str, str], shapes: list[tuple[int, int]], n: Array)
     return values
 
 
+def _irreps(sizes: list[int]) -> OrbitalSymmetry | None:
+    """Return the irreps by the numbers that Molcas gives them. The file does not name them."""
+    if len(sizes) not in (1, 2, 4, 8):
+        return None
+    irreps = tuple(irrep for irrep, size in enumerate(sizes) for _ in range(size))
+    return OrbitalSymmetry(numbered_group(1), irreps)
+
+
 def read_inporb(text: str, name: str) -> Reading:
     """Return the occupations of the ``#OCC`` section, which has more digits than ``#OCHR``."""
     parts = _SECTION.split(text)[1:]
@@ -89,7 +99,7 @@ def read_inporb(text: str, name: str) -> Reading:
     notes = incomplete_basis(sum(sizes), sum(functions))
     printed = numbers(_words(sections, "OCC", sum(sizes)), "#OCC")
     if not unrestricted:
-        return Reading(printed, source, notes)
+        return Reading(printed, source, notes, symmetry=_irreps(sizes))
     printed += numbers(_words(sections, "UOCC", sum(sizes)), "#UOCC")
     shapes = list(zip(sizes, functions, strict=True))
     values = _combined(sections, shapes, np.array(printed, dtype=float).reshape(2, -1))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sage_spinpoly.checking.readers import spin_orbitals
+from sage_spinpoly.checking.readers.orbital_labels import labelled_irreps
 from sage_spinpoly.checking.readers.reading import (
     Reading,
     damaged,
@@ -19,10 +20,12 @@ from sage_spinpoly.checking.readers.reading import (
 )
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.errors import InputError
+from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
 
 _SECTION = re.compile(r"^[ \t]*\[([\w -]+)\](.*)", re.MULTILINE)
 _KEYWORD_LINES = re.compile(r"\n((?:[ \t]*[A-Za-z]+[ \t]*=.*\n(?:[ \t]*\n)*)+)")
 _KEYWORD = re.compile(r"([A-Za-z]+)[ \t]*=[ \t]*(\S*)")
+_POINT_GROUP = re.compile(r"^[ \t]*_?PGROUP[ \t]*=[ \t]*(\w+)", re.MULTILINE | re.IGNORECASE)
 _SHELL = re.compile(r"^[ \t]*(sp|[spdfgh])[ \t]+(\d{1,4})\b", re.MULTILINE)
 _COMPONENTS = {"s": 1, "sp": 4, "p": 3, "d": 6, "f": 10, "g": 15, "h": 21}
 
@@ -37,6 +40,8 @@ class _Orbital(NamedTuple):
     occupation: str
     energy: str
     beta: bool
+    #: What its ``Sym=`` line says.
+    label: str
     #: Lines of an index and a coefficient. Zeros may be left out.
     body: str
 
@@ -66,9 +71,9 @@ def _orbitals(section: str) -> list[_Orbital]:
                 raise damaged(f"There is no Occup= line or no valid Spin= line for {place}")
             occupation = numbers([record["occup"]], f"the Occup= line of {place}")[0]
             energy = number(record.get("ene", "").partition("/")[0]) or "nan"
-            found.append(
-                _Orbital(occupation, energy, spin == "beta", body * (record is records[-1]))
-            )
+            coefficients = body if record is records[-1] else ""
+            label = record.get("sym", "")
+            found.append(_Orbital(occupation, energy, spin == "beta", label, coefficients))
     return found
 
 
@@ -157,6 +162,15 @@ def _combined(sections: list[_Section], found: list[_Orbital], size: int) -> lis
     return values or spin_orbitals.from_basis(_standard_form(sections, found, rows), "molden")
 
 
+def _irreps(sections: list[_Section], found: list[_Orbital]) -> OrbitalSymmetry:
+    """Return the irreps of the ``Sym=`` lines. Only Molpro also names the group."""
+    if len({orbital.beta for orbital in found}) > 1:
+        raise InputError("Its alpha and beta orbitals are combined without their irreps.")
+    variables = "".join(s.body for s in sections if s.name == "MOLPRO VARIABLES")
+    group = _POINT_GROUP.search(variables)
+    return labelled_irreps([orbital.label for orbital in found], group[1] if group else None)
+
+
 def read_molden(text: str, name: str) -> Reading:
     """Return the occupations of the ``[MO]`` section."""
     sections = _sections(text)
@@ -197,6 +211,10 @@ def read_molden(text: str, name: str) -> Reading:
         if not size:
             raise damaged("The alpha and beta orbitals have no coefficients")
         values, notes = _combined(sections, found, size), (spin_orbitals.UNRESTRICTED,)
+    try:
+        symmetry, symmetry_refusal = _irreps(sections, found), None
+    except InputError as error:
+        symmetry, symmetry_refusal = None, str(error)
     return Reading(
         values,
         source,
@@ -204,5 +222,7 @@ def read_molden(text: str, name: str) -> Reading:
         tuple(map(float, nuclei)),
         printed * bool(notes),
         complete=0 < size <= len(values),
+        symmetry=symmetry,
+        symmetry_refusal=symmetry_refusal,
         by_spin=by_spin,
     )

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from sage_spinpoly.checking.readers.fcidump_irreps import numbered_group
 from sage_spinpoly.checking.readers.reading import ONE_SPIN_BOUND, Reading
 from sage_spinpoly.checking.readers.reading_options import Stated, with_irreps
 from sage_spinpoly.checking.readers.spin_orbitals import UNRESTRICTED
@@ -28,6 +29,10 @@ from sage_spinpoly.core.representation.sector import MAX_ORBITALS
 # Half of the second decimal.
 _HALF = QQ((1, 200))
 
+_NUMBERED_IRREPS = (
+    "The file does not name its point group. So the irreps keep their numbers, as in an FCIDUMP, "
+    "and 1 is the totally symmetric one."
+)
 _SPIN_ORBITALS = "These are the occupations of the spin orbitals, alpha and beta together."
 
 
@@ -120,7 +125,11 @@ def _of_spin_orbitals(reading: Reading, overlap: Rows | None, stated: Stated) ->
 def _sorted(reading: Reading, point: Point, stated: Stated) -> Occupations:
     """Return the numbers, each with its place, its error bar and its irrep."""
     matrix = isinstance(reading.numbers, np.ndarray)
-    symmetry = stated.orbitals if matrix else reading.symmetry
+    symmetry = None
+    if matrix:
+        symmetry = stated.orbitals
+    elif stated.symmetry and not stated.orbitals:
+        symmetry = reading.symmetry
     # Numbers that a reader has computed stand in no order that the user could see.
     listed = not matrix and all(isinstance(entry, str) for entry in reading.numbers)
     own = None if matrix else errors_of(list(reading.numbers))
@@ -239,6 +248,8 @@ def to_occupations(
     x = replace(x, tolerance=max(x.tolerance, error))
     notes = [Origin(f"Read from {reading.source}."), *reading.notes, *steps]
     notes += rounding * (x.errors is None)
+    if x.symmetry and not stated.orbitals and x.symmetry.group == numbered_group(1):
+        notes.append(_NUMBERED_IRREPS)
     if spin_orbitals:
         x = with_irreps(x, stated.orbitals) if stated.orbitals else x
         x = _paired(x, max(x.tolerance, stated.tolerance or 0))

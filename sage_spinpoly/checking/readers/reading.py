@@ -51,6 +51,8 @@ class Reading:
     eigenvalues: bool = True
     #: The irrep of each orbital, in the order of the numbers, if the file shows them.
     symmetry: OrbitalSymmetry | None = None
+    #: Why they are not known, if the format has a place for them.
+    symmetry_refusal: str | None = None
     #: One error bar for all occupations. In a list, each number carries its own.
     error_bar: str | None = None
     #: If the numbers are those of spin orbitals: 1 for each alpha one and -1 for each beta one.

@@ -27,6 +27,8 @@ class Stated(NamedTuple):
     orbitals: OrbitalSymmetry | None = None
     #: Whether the check is for spinless fermions, so that alpha and beta orbitals stay apart.
     spinless: bool = False
+    #: Whether the irreps are to be taken from the file.
+    symmetry: bool = False
 
     @classmethod
     def of(

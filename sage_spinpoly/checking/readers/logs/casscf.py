@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from sage_spinpoly.checking.readers.calculation import Calculation, Root
+from sage_spinpoly.checking.readers.logs.geometries import Geometries
 from sage_spinpoly.checking.readers.logs.irrep_names import numbered
 from sage_spinpoly.checking.readers.logs.occupation_lists import (
     Labelled,
@@ -55,6 +56,11 @@ class Log:
     count: int = 0
     #: What was last printed of each thing that a run needs, and that stands before the run.
     facts: dict[str, str] = field(default_factory=dict)
+    #: The number of the line that is being read.
+    line: int = 0
+    geometries: Geometries = field(default_factory=Geometries)
+    #: Why a calculation that the log holds is not read, if it has one of that kind.
+    unread: str | None = None
 
 
 def decimals(text: str) -> list[str]:
@@ -78,6 +84,9 @@ class Run:
     def __init__(self, line: int | None, log: Log | None = None) -> None:
         self.line, self.log = line, log or Log()
         self.method = "CASSCF"
+        self.geometry = self.log.geometries.current
+        #: Set if the log has no later run that is finished.
+        self.last = False
         self.N: int | None = None
         self.d: int | None = None
         self.states: defaultdict[str, State] = defaultdict(State)
@@ -173,6 +182,7 @@ class Run:
             self.notes.insert(0, "The calculation did not converge.")
         elif self.converged is None and self.line:
             self.notes.insert(0, "The log does not say that the calculation converged.")
+        self.notes += self.log.geometries.notes(self.geometry, self.last)
         shares = self.shares()
         if shares is None:
             self.average_notes.append("The log does not give the weights of the roots.")

@@ -31,6 +31,11 @@ def _has(group: Group, labels: Iterable[str]) -> bool:
     return True
 
 
+def groups_with(labels: Sequence[str]) -> list[Group]:
+    """Return those of D2h and its subgroups that have irreps with all these names."""
+    return [group for group in _GROUPS if _has(group, labels)]
+
+
 @lru_cache(maxsize=16)
 def group_of(names: tuple[str, ...]) -> Group:
     r"""
@@ -67,5 +72,5 @@ def only_pyscf_group(labels: Sequence[str]) -> Group | None:
     for pattern, name in ((r"[a-z][+-]\d+|A[12][gu]|E\d+[gu][xy]", "D2h"), (r"E\d+[xy]", "C2v")):
         if any(re.fullmatch(pattern, label) for label in labels):
             return group_named(name)
-    fitting = [group for group in _GROUPS if _has(group, labels)]
+    fitting = groups_with(labels)
     return fitting[0] if len(fitting) == 1 else None

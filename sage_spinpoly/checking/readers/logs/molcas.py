@@ -54,6 +54,19 @@ class Molcas(Run):
         #: The names in the headings of the table, by their numbers.
         self.headings: dict[str, str] = {}
 
+    @on(r"Nuclear Potential Energy +(\d+\.\d+)", anywhere=True)
+    def _nuclei(self, energy: str) -> None:
+        self.log.geometries.saw_repulsion(float(energy), self.log.line)
+
+    # After the first step of a loop, Molcas prints little more than which modules it runs.
+    @on(r"--- Stop Module: +slapaf.*CONTINUE_LOOP", anywhere=True)
+    def _optimisation_step(self) -> None:
+        self.log.geometries.next_step(self.log.line)
+
+    @on(r"Geometry is converged", anywhere=True)
+    def _optimised(self) -> None:
+        self.log.geometries.move(self.log.line, final=True)
+
     @on(r"Number of electrons in active shells +(\d{1,6})")
     def _electrons(self, N: str) -> None:
         self.N, self.void = int(N), False

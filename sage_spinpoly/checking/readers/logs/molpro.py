@@ -54,6 +54,21 @@ class Molpro(Run):
     def _group(self, name: str) -> None:
         self.log.facts = {"group": name}
 
+    @on(r"NUCLEAR REPULSION ENERGY +(\d+\.\d+)", anywhere=True)
+    def _nuclei(self, energy: str) -> None:
+        self.log.geometries.saw_repulsion(float(energy), self.log.line)
+
+    # The steps of an optimisation go to another file, and so do their occupations.
+    @on(r"1?PROGRAM \* OPTG?\b", anywhere=True)
+    def _optimisation(self) -> None:
+        if not self.closed:
+            self._end()
+        self.log.geometries.move(self.log.line, optimising=True)
+
+    @on(r"END OF GEOMETRY OPTIMIZATION", anywhere=True)
+    def _optimised(self) -> None:
+        self.log.geometries.move(self.log.line, final=True)
+
     @on(r"NUMBER OF CONTRACTIONS: +\d+ +\((.*)\)", anywhere=True)
     def _irreps(self, functions: str) -> None:
         self.log.facts["functions"] = functions

@@ -51,6 +51,27 @@ class Orca(Run):
         if not self.closed:
             self.group = name
 
+    @on(r"Nuclear Repulsion +ENuc +\.+ +(\d+\.\d+)", anywhere=True)
+    def _nuclei(self, energy: str) -> None:
+        self.log.geometries.saw_repulsion(float(energy), self.log.line)
+
+    @on(r"\** *(?:RELAXED SURFACE SCAN|TRAJECTORY) STEP +(\d{1,6})", anywhere=True)
+    def _scan_point(self, number: str) -> None:
+        self.log.geometries.point = int(number)
+        self.log.geometries.move(self.log.line)
+
+    @on(r"(?:RELAXED SURFACE SCAN|TRAJECTORY) RESULTS", anywhere=True)
+    def _scan_end(self) -> None:
+        self.log.geometries.point = None
+
+    @on(r"\* +GEOMETRY OPTIMIZATION CYCLE +(\d{1,6})", anywhere=True)
+    def _optimisation_step(self, number: str) -> None:
+        self.log.geometries.move(self.log.line, step=int(number))
+
+    @on(r"\*+ FINAL ENERGY EVALUATION AT THE STATIONARY POINT", anywhere=True)
+    def _optimised(self) -> None:
+        self.log.geometries.move(self.log.line, final=True)
+
     @on(r"Symmetries of active orbitals:((?:\s+MO = .*)+)")
     def _initial_irreps(self, lines: str) -> None:
         self.initial = lines

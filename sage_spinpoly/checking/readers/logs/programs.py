@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from sage_spinpoly.checking.readers.cells import split_rows
 from sage_spinpoly.checking.readers.labelled_lists import labelled_list
-from sage_spinpoly.checking.readers.logs.casscf import Run
+from sage_spinpoly.checking.readers.logs.casscf import Log, Run
 from sage_spinpoly.checking.readers.logs.molcas import Molcas
 from sage_spinpoly.checking.readers.logs.molcas_h5 import read_h5
 from sage_spinpoly.checking.readers.logs.molpro import Molpro
@@ -30,9 +30,11 @@ _QUIET_PYSCF = re.compile(rf"{LINE}(converged SCF energy|CASSCF energy|CASCI E) 
 
 
 def _found(kind: type[Run], stream: Stream) -> Iterator[Run]:
-    run = None
-    for run in runs(kind, stream.blocks(), stream.head):
+    run, log = None, Log(stream.head)
+    for run in runs(kind, stream.blocks(), log):
         yield run
+    if run is None and log.unread:
+        raise InputError(f"{log.unread} Pass a Molden file of its natural orbitals.")
     if run is None:
         raise InputError(
             f"This log of {kind.program} holds no CASSCF calculation: it is of another method, or "

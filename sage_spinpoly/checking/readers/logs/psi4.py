@@ -21,7 +21,7 @@ class Psi4(Run):
     program = "Psi4"
     banner = r"P(?:si|SI)4: An Open-Source Ab Initio"
     begins = r"(Multi-Configurational Self-Consistent Field\s+)?(?:\(a ')?D E T C I"
-    gate = r"[A-Za-z(@=]|\*\*"
+    gate = r"[A-Za-z(@=]|\*\*|//"
     advice = "For a CI, set nat_orbs true. Or write natural orbitals to a Molden file."
 
     symmetry_advice = "Run it at the usual print level."
@@ -39,6 +39,38 @@ class Psi4(Run):
         self.method = "MCSCF" if groups[0] else "CI"
         #: The most important determinant of each root.
         self.leading: dict[str, str] = {}
+
+    @on(
+        r"==> (?:CAS|MC)SCF Iteration|A suite of quantum chemistry methods for strongly",
+        anywhere=True,
+    )
+    def _forte(self) -> None:
+        self.log.unread = (
+            "This log of Psi4 is from the plugin Forte. Forte's CASSCF is not read, but only that "
+            "of Psi4's own module DETCI."
+        )
+
+    @on(r"Nuclear repulsion = +(\d+\.\d+)", anywhere=True)
+    def _nuclei(self, energy: str) -> None:
+        self.log.geometries.saw_repulsion(float(energy), self.log.line)
+
+    @on(r"Structure for next step", anywhere=True)
+    def _optimisation_step(self) -> None:
+        if self.log.geometries.current.repulsion is not None:  # the line is printed twice
+            self.log.geometries.next_step(self.log.line)
+
+    @on(r"Final optimized geometry", anywhere=True)
+    def _optimised(self) -> None:
+        self.log.geometries.end_optimisation()
+
+    # DETCI has no analytic gradient, so the last run of an optimisation is a displaced one.
+    @on(r"// +(?:Loading displacement 1 of|FiniteDifference Computations)", anywhere=True)
+    def _differences(self) -> None:
+        self.log.geometries.begin_differences()
+
+    @on(r"// +FiniteDifference Results|Computing (?:gradient|second-derivative)", anywhere=True)
+    def _derivative(self) -> None:
+        self.log.geometries.end_differences()
 
     @on(r"NUM ROOTS += +(\d{1,4})")
     def _count(self, count: str) -> None:

@@ -80,7 +80,7 @@ def _gathered(kind: type[Run], blocks: Iterable[str], log: Log) -> Iterator[Run]
     run = kind(None, log)  # for the lines before the first run
     run.void = run.closed = True
     for line, match in _matches(joined, blocks):
-        key = match.lastgroup or ""
+        key, log.line = match.lastgroup or "", line
         if key == "begins":
             # A program may announce one run twice.
             if not run.void and (run.N is not None or run.closed):
@@ -93,14 +93,15 @@ def _gathered(kind: type[Run], blocks: Iterable[str], log: Log) -> Iterator[Run]
         yield run
 
 
-def runs(kind: type[Run], blocks: Iterable[str], head: str) -> Iterator[Run]:
+def runs(kind: type[Run], blocks: Iterable[str], log: Log) -> Iterator[Run]:
     """Yield the runs in a log. Each is held back until the next has had its say about it."""
     earlier = None
-    for run in _gathered(kind, blocks, Log(head)):
+    for run in _gathered(kind, blocks, log):
         if earlier:
             run.follow(earlier)
         if not run.void:
             yield from [earlier] if earlier else []
             earlier = run
     if earlier:
+        earlier.last = True
         yield earlier
