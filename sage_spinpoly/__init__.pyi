@@ -38,6 +38,7 @@ from sage_spinpoly.families.paper_results.claim import Claim
 from sage_spinpoly.families.paper_results.reproduction import PaperReport, reproduce_paper
 from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.families.symbolic import FamilyConstraint, FamilyVertex
+from sage_spinpoly.output.code_export import export_code
 from sage_spinpoly.relaxed.facets.audit import Audit
 from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
 from sage_spinpoly.relaxed.membership.check import possible_spins
@@ -141,6 +142,7 @@ __all__ = [
     "check_pyscf",
     "constraint_family",
     "explain",
+    "export_code",
     "hierarchy",
     "no_limits",
     "possible_spins",

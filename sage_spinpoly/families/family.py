@@ -224,7 +224,7 @@ class ConstraintFamily(Report):
         if sector not in self._range:
             normals = ((moves, c._values) for c in self for moves in c._supports(sector))
             return small_system(sector, self.r, normals)
-        # At the edge of the range, a bound on the first or the last orbital can follow from the others.
+        # At the edge of the range, the bound on l[1] or on l[d] can follow from the others.
         stops, ends = stops_of(self.r, None), {(1,), (sector.d - 1,)}
         sums: dict[tuple[int, ...], SparseRow] = {}
 

@@ -13,6 +13,7 @@ from sage_spinpoly.core.polytope.affine_rows import AffineRow
 from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.sector import Sector
+from sage_spinpoly.output.code_export import language_of
 from sage_spinpoly.relaxed.hulls.orbits import permuted, walk_of
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
 
@@ -119,6 +120,11 @@ _WRITERS: dict[str, Callable[[BasePolytope, bool], str]] = {
 
 def export_kind(path: FilePath | None, kind: str | None) -> str:
     """Return ``kind``, checked, or else the kind that the extension of ``path`` stands for."""
+    if language_of(path, kind):
+        raise InputError(
+            "C and Fortran are written for all sectors and weights at once, and not for one "
+            "polytope. Use export_code(path, r), or `spinpoly export -r R -o FILE`."
+        )
     kinds = ", ".join(_WRITERS)
     if kind is None:
         kind = _EXTENSIONS.get(Path(path or "").suffix.lower())
