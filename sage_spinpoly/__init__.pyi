@@ -3,7 +3,7 @@
 from sage_spinpoly.any_polytope import AnyPolytope
 from sage_spinpoly.any_sector import AnySector
 from sage_spinpoly.audit_and_prove import audit, prove
-from sage_spinpoly.checking.check_table import CheckTable
+from sage_spinpoly.checking.check_table import CheckRow, CheckTable
 from sage_spinpoly.checking.file_checks import check_file, check_files
 from sage_spinpoly.checking.possible_irreps import PossibleIrreps
 from sage_spinpoly.checking.pyscf import check_pyscf
@@ -78,6 +78,7 @@ __all__ = [
     "BosonSector",
     "Bound",
     "CheckReport",
+    "CheckRow",
     "CheckTable",
     "Claim",
     "Completeness",

@@ -74,7 +74,7 @@ _MODULES = {
     "checking.readers.labelled": "checking.readers.labelled_lists",
     "checking.readers.logs.listing": "checking.readers.logs.occupation_lists",
     "checking.readers.logs.numbering": "checking.readers.logs.irrep_names",
-    "checking.readers.logs.rounded": "checking.readers.logs.rounded_weights",
+    "checking.readers.logs.rounded": "checking.readers.logs.printed_weights",
     "checking.readers.orbitals": "checking.readers.spin_orbitals",
     "checking.readers.stated": "checking.readers.reading_options",
     "checking.readers.structured": "checking.readers.json_and_numpy",
@@ -200,7 +200,10 @@ _MODULES = {
     "unrelaxed.top": "unrelaxed.search.order_top",
 }
 # For an old module and a name in it, the name that it has now.
-_RENAMED = {("representation.sector", "Sector"): "Spin"}
+_RENAMED = {
+    ("checking.many", "Row"): "CheckRow",
+    ("representation.sector", "Sector"): "Spin",
+}
 
 
 def homes(old: str) -> list[str]:

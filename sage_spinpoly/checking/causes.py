@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from sage_spinpoly.checking.request import Ensemble, as_options
+from sage_spinpoly.checking.request import StatedRoots, as_options
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import QQ, Rational
@@ -165,7 +165,7 @@ def _out_of_range(report: Membership) -> Cause | None:
     return None
 
 
-def _in_the_file(report: Membership, stated: Ensemble) -> Roots | None:
+def _in_the_file(report: Membership, stated: StatedRoots) -> Roots | None:
     """Return the roots of the file, if the occupations are possible for them."""
     sector, roots = report.polytope.sector, []
     try:
@@ -192,7 +192,9 @@ def _wrong_orbitals(report: Membership, roots: Roots) -> Iterator[SymmetricCause
         yield SymmetricCause("orbsym", text)
 
 
-def causes(report: Membership, overridden: Ensemble | None) -> tuple[Cause | SymmetricCause, ...]:
+def causes(
+    report: Membership, overridden: StatedRoots | None
+) -> tuple[Cause | SymmetricCause, ...]:
     """
     Return the best cause of each kind that makes the occupations representable, and each irrep.
 

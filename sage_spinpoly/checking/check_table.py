@@ -21,7 +21,7 @@ from sage_spinpoly.relaxed.membership.check_report import CheckReport, paragraph
 from sage_spinpoly.relaxed.membership.report import Membership
 
 #: The report of a check, relaxed or not, or those for each irrep.
-Outcome = CheckReport | PossibleIrreps
+AnyReport = CheckReport | PossibleIrreps
 
 _VERDICTS = {True: "yes", False: "NO", None: "undecided"}
 _COLUMNS = (
@@ -41,7 +41,7 @@ def _printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-class Row(NamedTuple):
+class CheckRow(NamedTuple):
     """One calculation or root: its report, or why there is none."""
 
     file: str
@@ -49,7 +49,7 @@ class Row(NamedTuple):
     line: int | None
     #: The name of the root, or ``None`` for the average.
     root: str | None
-    report: Outcome | None
+    report: AnyReport | None
     error: str | None = None
 
     @property
@@ -114,7 +114,7 @@ def _runs(values: list[str]) -> str:
     return " ".join(shown)
 
 
-def _on_screen(row: Row) -> list[str]:
+def _on_screen(row: CheckRow) -> list[str]:
     cells = row.cells()
     for note in row.notes:
         if isinstance(note, GeometryNote):
@@ -129,7 +129,7 @@ def _on_screen(row: Row) -> list[str]:
     ]
 
 
-def _in_spreadsheet(row: Row) -> Document:
+def _in_spreadsheet(row: CheckRow) -> Document:
     cells = row.cells()
     if (checked := row.checked) is not None:  # a spreadsheet reads 1/2 as a date
         spins = getattr(checked.polytope.sector, "S", None)
@@ -162,20 +162,22 @@ class CheckTable(Report):
         2 checks: 1 yes, 1 NO
     """
 
-    rows: tuple[Row, ...]
+    rows: tuple[CheckRow, ...]
 
     @classmethod
-    def of(cls, reports: Mapping[object, Outcome]) -> CheckTable:
+    def of(cls, reports: Mapping[object, AnyReport]) -> CheckTable:
         """Return the table of named reports, such as one for each bond length."""
-        return cls(tuple(Row(str(name), None, None, report) for name, report in reports.items()))
+        return cls(
+            tuple(CheckRow(str(name), None, None, report) for name, report in reports.items())
+        )
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[CheckRow]:
         return iter(self.rows)
 
-    def __getitem__(self, index: int) -> Row:
+    def __getitem__(self, index: int) -> CheckRow:
         return self.rows[index]
 
     @property

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from sage_spinpoly.checking.check_table import CheckTable, Outcome, Row
+from sage_spinpoly.checking.check_table import AnyReport, CheckRow, CheckTable
 from sage_spinpoly.checking.readers.calculation import Calculation
 from sage_spinpoly.checking.readers.formats import last_calculation, read_calculations
 from sage_spinpoly.checking.request import OPTIONS, Request, for_average, for_root, request
@@ -28,7 +28,7 @@ def for_reading(asked: Request, options: dict[str, Any]) -> Request:
     return replace(asked, hints=not converted)
 
 
-def _row(name: str, calculation: Calculation, asked: Request, number: int | None) -> Row:
+def _row(name: str, calculation: Calculation, asked: Request, number: int | None) -> CheckRow:
     """Check the average, or the root with this number."""
     root = None if number is None else calculation.roots[number]
     x, label = (root.occupations, root.label) if root else (calculation.occupations, None)
@@ -42,15 +42,15 @@ def _row(name: str, calculation: Calculation, asked: Request, number: int | None
             if number is None
             else for_root(asked, calculation, number)
         )
-        return Row(name, calculation.line, label, check_occupations(x, own))
+        return CheckRow(name, calculation.line, label, check_occupations(x, own))
     except SpinpolyError as error:
-        return Row(name, calculation.line, label, None, str(error))
+        return CheckRow(name, calculation.line, label, None, str(error))
 
 
-def _rows(name: str, calculation: Calculation, asked: Request, roots: bool) -> list[Row]:
+def _rows(name: str, calculation: Calculation, asked: Request, roots: bool) -> list[CheckRow]:
     """Return the row of the average, and those of the roots if they are wanted or all there is."""
     if calculation.refusal:
-        return [Row(name, calculation.line, None, None, calculation.refusal)]
+        return [CheckRow(name, calculation.line, None, None, calculation.refusal)]
     numbers = [k for k, root in enumerate(calculation.roots) if root.occupations is not None]
     if calculation.occupations is None and numbers:
         if len(asked.w) > 1:
@@ -61,7 +61,7 @@ def _rows(name: str, calculation: Calculation, asked: Request, roots: bool) -> l
     return [average, *(_row(name, calculation, quiet, k) for k in numbers if wanted)]
 
 
-def report_on(name: str, calculation: Calculation, asked: Request) -> Outcome | CheckTable:
+def report_on(name: str, calculation: Calculation, asked: Request) -> AnyReport | CheckTable:
     """Check the average of a calculation, or else each of its roots."""
     if calculation.occupations is not None:
         return check_occupations(calculation.occupations, for_average(asked, calculation))
@@ -74,7 +74,7 @@ def report_on(name: str, calculation: Calculation, asked: Request) -> Outcome | 
 
 def table_of(paths: Iterable[FilePath], asked: Request, every: bool, **options: Any) -> CheckTable:
     """Check the last calculation of each file, or ``every`` calculation and root."""
-    rows: list[Row] = []
+    rows: list[CheckRow] = []
     options["stated"] = asked.stated
     for path in paths:
         name = source_name(path)
@@ -85,7 +85,7 @@ def table_of(paths: Iterable[FilePath], asked: Request, every: bool, **options: 
             for calculation in found:
                 rows += _rows(name, calculation, asked, roots=every)
         except SpinpolyError as error:
-            rows.append(Row(name, None, None, None, str(error)))
+            rows.append(CheckRow(name, None, None, None, str(error)))
     if not rows:
         raise InputError("There are no files to check.")
     return CheckTable(tuple(rows))
@@ -109,7 +109,7 @@ def check_file(
     orbsym: Labels | None = None,
     irrep: Label | Labels | None = None,
     **options: Any,
-) -> Outcome | CheckTable:
+) -> AnyReport | CheckTable:
     r"""
     Report whether the occupations in a file are possible for the spin ``S`` and weights ``w``.
 

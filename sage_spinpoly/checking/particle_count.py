@@ -11,7 +11,7 @@ from decimal import ROUND_UP, Context
 from typing import NamedTuple
 
 from sage_spinpoly.checking.readers.reading import ONE_SPIN_BOUND
-from sage_spinpoly.checking.readers.reading_options import Stated, from_program, with_irreps
+from sage_spinpoly.checking.readers.reading_options import ReadingOptions, from_program, with_irreps
 from sage_spinpoly.checking.request import Request
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.measurement import SIGMAS, Occupations
@@ -189,10 +189,10 @@ def _with_orbitals(x: Occupations, asked: Request) -> tuple[Occupations, list[st
     return _resized(with_irreps(x, given) if given and x.symmetry is None else x, d)
 
 
-def counted(x: Occupations, asked: Request) -> Counted:
+def with_particle_count(x: Occupations, asked: Request) -> Counted:
     """Settle N, d and the tolerance. N defaults to the sum of ``x``, and d to its length."""
     if x.errors is None and asked.errors is not None:
-        x = from_program(x, Stated(asked.errors))
+        x = from_program(x, ReadingOptions(asked.errors))
     tolerance = x.tolerance if asked.tolerance is None else asked.tolerance
     x = replace(x, tolerance=max(tolerance, x.tolerance), sigmas=asked.sigmas or x.sigmas)
     if asked.N is not None:

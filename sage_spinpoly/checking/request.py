@@ -9,10 +9,10 @@ from itertools import cycle, groupby
 from typing import Any, NamedTuple, TypeVar
 
 from sage_spinpoly.checking.readers.calculation import Calculation, Root
-from sage_spinpoly.checking.readers.reading_options import Stated
+from sage_spinpoly.checking.readers.reading_options import ReadingOptions
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError, notify
-from sage_spinpoly.core.measurement import ErrorBars
+from sage_spinpoly.core.measurement import GivenErrors
 from sage_spinpoly.core.polytope.weights import weights_in_order
 from sage_spinpoly.core.rationals import QQ, Rational, integer, number_list
 from sage_spinpoly.core.representation.irreps import Label, Labels, OrbitalSymmetry
@@ -31,7 +31,7 @@ OPTIONS = (
 _AVAILABLE = "The irreps are known too, so --symmetry (symmetry=True) can make a sharper check."
 
 
-class Ensemble(NamedTuple):
+class StatedRoots(NamedTuple):
     """The spin, the weight and, if it is used, the irrep of each root."""
 
     S: tuple[Rational, ...]
@@ -56,9 +56,9 @@ class Request:
     #: Whether a contradiction with the file is still to be pointed out.
     notices: bool = True
     #: The spins and weights of the file, where the options override them.
-    overridden: Ensemble | None = None
+    overridden: StatedRoots | None = None
     #: One error bar for all occupations, or one for each in the order of their source.
-    errors: ErrorBars | None = None
+    errors: GivenErrors | None = None
     #: How many error bars the occupations may be off.
     sigmas: Rational | None = None
     #: Whether the irreps of the orbitals and of the roots are taken from the source.
@@ -73,10 +73,10 @@ class Request:
     notes: tuple[str, ...] = ()
 
     @property
-    def stated(self) -> Stated:
+    def stated(self) -> ReadingOptions:
         """What a reader needs to know of the options."""
         spinless = self.particles == "fermions"
-        return Stated(
+        return ReadingOptions(
             self.errors, self.sigmas, self.tolerance, self.orbitals, spinless, self.symmetry
         )
 
@@ -105,7 +105,7 @@ def request(
 ) -> Request:
     """Return the options, checked. So a bad one is refused once, and before any file is read."""
     particles = None if particles_of(S, particles, shape) == "electrons" else particles
-    stated = Stated.of(errors, sigmas, tolerance, group, orbsym)
+    stated = ReadingOptions.of(errors, sigmas, tolerance, group, orbsym)
     several = isinstance(irrep, Iterable) and not hasattr(irrep, "numerator")
     irreps: list[Any] = (
         number_list(irrep, "The irreps") if several else [irrep] * (irrep is not None)
@@ -252,7 +252,7 @@ def _with_irreps(asked: Request, calculation: Calculation) -> Request:
     if _states(group.irreps(given), asked.w) != _states(group.irreps(stated), asked.w):
         _contradiction(asked, calculation, as_options((), (), stated), as_options((), (), given))
         spins, weights = tuple(r.S for r in roots), tuple(r.weight for r in roots)
-        overridden = None if None in spins + weights else Ensemble(spins, weights)
+        overridden = None if None in spins + weights else StatedRoots(spins, weights)
     return replace(asked, irreps=given, overridden=overridden and overridden._replace(irreps=own))
 
 
@@ -298,7 +298,7 @@ def _with_spins(asked: Request, calculation: Calculation) -> Request:
     if spins and weights and roots:
         if _states(S, w) != _states(spins, weights):
             _contradiction(asked, calculation, as_options(spins, weights), as_options(S, w))
-            overridden = Ensemble(spins, weights)
+            overridden = StatedRoots(spins, weights)
     elif spins and not set(S) <= set(spins):
         _contradiction(asked, calculation, as_options(spins, ()), as_options(S, ()))
     elif roots and weights and sorted(filter(None, w)) != sorted(filter(None, weights)):

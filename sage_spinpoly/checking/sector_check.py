@@ -8,8 +8,8 @@ from itertools import cycle
 
 from sage_spinpoly.any_sector import AnySector
 from sage_spinpoly.checking.causes import causes, polytope_of
-from sage_spinpoly.checking.check_table import Outcome
-from sage_spinpoly.checking.particle_count import Counted, counted, joined, origin
+from sage_spinpoly.checking.check_table import AnyReport
+from sage_spinpoly.checking.particle_count import Counted, joined, origin, with_particle_count
 from sage_spinpoly.checking.possible_irreps import MAX_IRREPS, PossibleIrreps
 from sage_spinpoly.checking.request import Request
 from sage_spinpoly.checking.rounded_weights import for_all_weights
@@ -102,7 +102,7 @@ def _which_irrep(
     return PossibleIrreps(tuple(reports))
 
 
-def check_occupations(x: Occupations, asked: Request) -> Outcome:
+def check_occupations(x: Occupations, asked: Request) -> AnyReport:
     """Return the report for ``x``. The request names the weights and the kind of particles."""
     if not asked.relaxed and not x.eigenvalues:
         cause = (
@@ -110,7 +110,7 @@ def check_occupations(x: Occupations, asked: Request) -> Outcome:
             "eigenvalues alone. Pass natural occupations, or leave out --unrelaxed."
         )
         raise InputError(joined(origin(x), cause))
-    found, count = counted(x, asked), len(asked.w)
+    found, count = with_particle_count(x, asked), len(asked.w)
     orbitals, doubts = found.orbitals, asked.weight_errors or (0,) * count
     irreps = orbitals.group.irreps(asked.irreps) if orbitals and asked.irreps else (None,)
     if len(irreps) not in (1, count):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from sage_spinpoly.checking.particle_count import counted
+from sage_spinpoly.checking.particle_count import with_particle_count
 from sage_spinpoly.checking.possible_irreps import MAX_IRREPS
 from sage_spinpoly.checking.readers.calculation import Calculation
 from sage_spinpoly.checking.request import Request, active_space, irreps_of
@@ -81,7 +81,10 @@ def weights_of(
     if len(set(asked.S)) > 1:
         raise InputError("The weights are found for one spin at a time. Leave -S out to get each.")
     stated = irreps_of(asked, calculation, needed=False)
-    found, roots = counted(x, asked), [root for root in calculation.roots if root.weight]
+    found, roots = (
+        with_particle_count(x, asked),
+        [root for root in calculation.roots if root.weight],
+    )
     x, orbitals = found.x, found.orbitals
     wanted = set(orbitals.group.irreps(asked.irreps)) if orbitals and asked.irreps else set()
     if len(wanted) > 1:

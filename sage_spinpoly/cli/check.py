@@ -9,7 +9,7 @@ from sage_spinpoly.cli.common import add_command, add_particle_options, add_symm
 from sage_spinpoly.core.errors import InputError, notify
 
 if TYPE_CHECKING:
-    from sage_spinpoly.checking.check_table import CheckTable, Outcome
+    from sage_spinpoly.checking.check_table import AnyReport, CheckTable
     from sage_spinpoly.checking.readers.calculation import Calculation
     from sage_spinpoly.checking.request import Request
     from sage_spinpoly.core.aliases import Document, Graphics
@@ -147,9 +147,9 @@ def calculation_of(arguments: argparse.Namespace, path: str | None, asked: Reque
     return Calculation("--occupations", x)
 
 
-def report_of(arguments: argparse.Namespace) -> Outcome | CheckTable:
+def report_of(arguments: argparse.Namespace) -> AnyReport | CheckTable:
     """Check what the options name. Several files, or ``--all``, give a table."""
-    from sage_spinpoly.checking.check_table import CheckTable, Row
+    from sage_spinpoly.checking.check_table import CheckRow, CheckTable
     from sage_spinpoly.checking.file_checks import report_on, table_of
     from sage_spinpoly.core.text_encoding import source_name
 
@@ -160,7 +160,7 @@ def report_of(arguments: argparse.Namespace) -> Outcome | CheckTable:
     name = source_name(files[0]) if files else "list"
     report = report_on(name, calculation, asked)
     if arguments.format == "csv" and not isinstance(report, CheckTable):
-        return CheckTable((Row(name, calculation.line, None, report),))
+        return CheckTable((CheckRow(name, calculation.line, None, report),))
     return report
 
 

@@ -35,10 +35,10 @@ class GeometryNote(str):
 
 
 #: One error bar for all occupations, or one for each.
-ErrorBars: TypeAlias = "Rational | tuple[Rational, ...]"
+GivenErrors: TypeAlias = "Rational | tuple[Rational, ...]"
 
 
-def error_bars(errors: Number | Numbers) -> ErrorBars:
+def error_bars(errors: Number | Numbers) -> GivenErrors:
     """Return one error bar or a list of them, checked."""
     single = not isinstance(errors, Iterable) or hasattr(errors, "numerator")
     entries: list[Any] = [errors] if single else number_list(errors, "The error bars")
@@ -51,7 +51,7 @@ def error_bars(errors: Number | Numbers) -> ErrorBars:
     return bars[0] if len(bars) == 1 and (single or isinstance(errors, str)) else bars
 
 
-def one_for_each(errors: ErrorBars, count: int) -> list[Rational]:
+def one_for_each(errors: GivenErrors, count: int) -> list[Rational]:
     """Return ``count`` error bars."""
     bars = list(errors) if isinstance(errors, tuple) else [errors] * count
     if len(bars) != count:

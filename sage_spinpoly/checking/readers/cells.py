@@ -10,7 +10,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from sage_spinpoly.checking.readers.reading import REAL, number
-from sage_spinpoly.checking.readers.uncertainties import PLUS_MINUS, Measured, joined, measured
+from sage_spinpoly.checking.readers.uncertainties import (
+    PLUS_MINUS,
+    Measured,
+    measured,
+    with_attached_errors,
+)
 from sage_spinpoly.core.errors import InputError
 
 # "#N/A" and its kind are the errors of a spreadsheet. They must not pass for comments.
@@ -242,7 +247,7 @@ def split_rows(text: str) -> list[TextRow]:
     for line in _with_plain_signs((_plain_cells(text) if '"' in text else text).split("\n")):
         match = _COMMENT.search(line)
         content = line[: match.start()] if match else line
-        lines.append("" if _DECORATION.fullmatch(content) else joined(content))
+        lines.append("" if _DECORATION.fullmatch(content) else with_attached_errors(content))
         comments.append(match[1] if match and not content.strip() else "")
     lines = _without_brackets("\n".join(lines)).split("\n")
     if len(lines) != len(comments):

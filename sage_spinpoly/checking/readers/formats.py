@@ -18,7 +18,7 @@ from sage_spinpoly.checking.readers.fchk import read_fchk
 from sage_spinpoly.checking.readers.inporb import read_inporb
 from sage_spinpoly.checking.readers.json_and_numpy import parse_json, read_json, read_npy
 from sage_spinpoly.checking.readers.list_context import is_prose, unknown_log
-from sage_spinpoly.checking.readers.logs.casscf import Run
+from sage_spinpoly.checking.readers.logs.casscf import LoggedRun
 from sage_spinpoly.checking.readers.logs.molcas import Molcas
 from sage_spinpoly.checking.readers.logs.programs import log_runs
 from sage_spinpoly.checking.readers.logs.pyscf_log import PySCF
@@ -26,7 +26,7 @@ from sage_spinpoly.checking.readers.logs.scanner import LINE
 from sage_spinpoly.checking.readers.molden import read_molden
 from sage_spinpoly.checking.readers.occupations import Occupations, to_occupations
 from sage_spinpoly.checking.readers.reading import Reading
-from sage_spinpoly.checking.readers.reading_options import Stated, from_program, with_irreps
+from sage_spinpoly.checking.readers.reading_options import ReadingOptions, from_program, with_irreps
 from sage_spinpoly.checking.readers.table import MAX_TABLE_CHARACTERS, TOO_LONG, Choice, read_table
 from sage_spinpoly.core.aliases import FilePath, Number, Numbers, Rows
 from sage_spinpoly.core.errors import InputError
@@ -176,8 +176,8 @@ def _contents(
     scale: Number | None = None,
     spin_orbitals: bool = False,
     error_column: str | int | None = None,
-    stated: Stated | None = None,
-) -> Iterator[Run | Calculation]:
+    stated: ReadingOptions | None = None,
+) -> Iterator[LoggedRun | Calculation]:
     """Yield the runs of a log, which cost little until they are used, or all of another file."""
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"A path is needed, not {type(path).__name__}. For numbers, use P.check.")
@@ -198,7 +198,7 @@ def _contents(
     yield Calculation(stream.name, occupations, symmetry_refusal=refusal)
 
 
-def _calculation(run: Run, name: str, stated: Stated | None) -> Calculation:
+def _calculation(run: LoggedRun, name: str, stated: ReadingOptions | None) -> Calculation:
     """Return a run of a log, with what the user states about its occupations."""
     found = run.calculation(name)
     if stated is None or found.refusal:
@@ -218,10 +218,10 @@ def read_calculations(path: FilePath, **options: Any) -> Iterator[Calculation]:
     """Yield the calculations of a file. ``options`` are those of :func:`read_occupations`."""
     for found in _contents(path, **options):
         name, stated = source_name(path), options.get("stated")
-        yield _calculation(found, name, stated) if isinstance(found, Run) else found
+        yield _calculation(found, name, stated) if isinstance(found, LoggedRun) else found
 
 
-def _can_be_checked(found: Calculation, stated: Stated | None) -> bool:
+def _can_be_checked(found: Calculation, stated: ReadingOptions | None) -> bool:
     return not found.refusal and not (stated and stated.symmetry and found.symmetry_refusal)
 
 
@@ -299,7 +299,7 @@ def read_occupations(
         sage: list(read_occupations(path))
         [1.97, 0.03]
     """
-    stated = Stated.of(errors, sigmas, tolerance, group, orbsym)
+    stated = ReadingOptions.of(errors, sigmas, tolerance, group, orbsym)
     calculation = last_calculation(
         path,
         column=column,

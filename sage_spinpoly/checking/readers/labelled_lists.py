@@ -21,7 +21,7 @@ _HEADING = re.compile(rf"\b({_ROOT}|alpha|beta|transition|geometry)\b", re.IGNOR
 _BLOCK = re.compile(r"\b(?:symmetry species|symmetry|irrep) (\S+)", re.IGNORECASE)
 
 
-class Labelled(NamedTuple):
+class LabelledList(NamedTuple):
     """The lines of one list, without their labels."""
 
     lines: list[TextRow]
@@ -91,7 +91,7 @@ def _numbered_as_one(rows: list[TextRow], lines: dict[int, TextRow]) -> bool:
     return len(seen) == len(lines) and all(block or first for block, first in seen)
 
 
-def _by_name(rows: list[TextRow], join: bool) -> Labelled | None:
+def _by_name(rows: list[TextRow], join: bool) -> LabelledList | None:
     """Return the lines that are labelled as occupations, with the lines they wrap to."""
     found = {i: parts for i, row in enumerate(rows) if (parts := _after_label(row))}
     labels = {label for label, numbers in found.values() if len(numbers.cells) > 1}
@@ -113,17 +113,17 @@ def _by_name(rows: list[TextRow], join: bool) -> Labelled | None:
             return None  # they count or number orbitals
         rest = rows[position + 1 :]
         if not all(is_numeric(row.cells[0]) for row in rest):
-            return None if is_numeric(rest[0].cells[0]) else Labelled([line], diagonal)
+            return None if is_numeric(rest[0].cells[0]) else LabelledList([line], diagonal)
         # A list that wraps ends in a short line, as a rule.
         if rest and not join and (rest[0].apart or len(rest[-1].cells) >= len(line.cells)):
             check_lines([line, *rest])
-        return Labelled([line, *rest], diagonal)
+        return LabelledList([line, *rest], diagonal)
     # Under one repeated label, whole numbers at the start of the lines number the orbitals.
     if all(line.cells[0].isdigit() for line in lines.values()):
         return None
     if not (join or _numbered_as_one(rows, lines)):
         check_lines(list(lines.values()))
-    return Labelled(list(lines.values()), diagonal)
+    return LabelledList(list(lines.values()), diagonal)
 
 
 def _by_symmetry(rows: list[TextRow]) -> list[TextRow] | None:
@@ -160,11 +160,11 @@ def _in_pairs(rows: list[TextRow], join: bool) -> list[TextRow] | None:
     return lines
 
 
-def labelled_list(rows: list[TextRow], join: bool = False) -> Labelled | None:
+def labelled_list(rows: list[TextRow], join: bool = False) -> LabelledList | None:
     """
     Return the lines of occupations without labels, if ``rows`` follow a known pattern.
 
     ``join`` is the user's word that the lines are one set.
     """
     lines = _by_symmetry(rows) or _in_pairs(rows, join)
-    return Labelled(lines) if lines else _by_name(rows, join)
+    return LabelledList(lines) if lines else _by_name(rows, join)

@@ -78,7 +78,7 @@ def _from_the_first(count: int, data: Sequence[TextRow], around: Sequence[TextRo
     return across in ranges or [row.cells[0] for row in data] in ranges
 
 
-def check_complete(
+def check_all_orbitals(
     entries: list[str], data: Sequence[TextRow], around: Sequence[TextRow], chosen: bool
 ) -> None:
     """

@@ -11,7 +11,7 @@ import numpy as np
 
 from sage_spinpoly.checking.readers.fcidump_irreps import numbered_group
 from sage_spinpoly.checking.readers.reading import ONE_SPIN_BOUND, Reading
-from sage_spinpoly.checking.readers.reading_options import Stated, with_irreps
+from sage_spinpoly.checking.readers.reading_options import ReadingOptions, with_irreps
 from sage_spinpoly.checking.readers.spin_orbitals import UNRESTRICTED
 from sage_spinpoly.checking.readers.uncertainties import errors_of
 from sage_spinpoly.core.aliases import Number, Rows
@@ -69,7 +69,9 @@ def _rounding(reading: Reading, factor: Rational) -> tuple[Rational, list[str]]:
     ]
 
 
-def _point(reading: Reading, overlap: Rows | None, stated: Stated) -> tuple[Point, list[str]]:
+def _point(
+    reading: Reading, overlap: Rows | None, stated: ReadingOptions
+) -> tuple[Point, list[str]]:
     """Return a list, or the eigenvalues of a 1RDM or of the sum of its alpha and beta parts."""
     numbers = reading.numbers
     if not isinstance(numbers, np.ndarray):
@@ -101,7 +103,9 @@ def _point(reading: Reading, overlap: Rows | None, stated: Stated) -> tuple[Poin
     return point, [*notes, *point.notes]
 
 
-def _of_spin_orbitals(reading: Reading, overlap: Rows | None, stated: Stated) -> Reading | None:
+def _of_spin_orbitals(
+    reading: Reading, overlap: Rows | None, stated: ReadingOptions
+) -> Reading | None:
     """Return the alpha and the beta occupations as one list, if the file has them apart."""
     numbers, notes = reading.numbers, [_SPIN_ORBITALS]
     if reading.by_spin is not None:
@@ -122,7 +126,7 @@ def _of_spin_orbitals(reading: Reading, overlap: Rows | None, stated: Stated) ->
     return replace(reading, numbers=[*alpha, *beta], notes=(*kept, *notes), spins=spins)
 
 
-def _sorted(reading: Reading, point: Point, stated: Stated) -> Occupations:
+def _sorted(reading: Reading, point: Point, stated: ReadingOptions) -> Occupations:
     """Return the numbers, each with its place, its error bar and its irrep."""
     matrix = isinstance(reading.numbers, np.ndarray)
     symmetry = None
@@ -228,10 +232,10 @@ def to_occupations(
     overlap: Rows | None = None,
     scale: Number | None = None,
     spin_orbitals: bool = False,
-    stated: Stated | None = None,
+    stated: ReadingOptions | None = None,
 ) -> Occupations:
     """Return the occupations that ``reading`` stands for."""
-    stated = stated or Stated()
+    stated = stated or ReadingOptions()
     if stated.spinless and (apart := _of_spin_orbitals(reading, overlap, stated)):
         reading, overlap = apart, None
     point, steps = _point(reading, overlap, stated)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.measurement import SIGMAS, ErrorBars, Occupations, error_bars
+from sage_spinpoly.core.measurement import SIGMAS, GivenErrors, Occupations, error_bars
 from sage_spinpoly.core.polytope.point_input import (
     checked_sigmas,
     checked_tolerance,
@@ -17,10 +17,10 @@ from sage_spinpoly.core.representation.irreps import Labels, OrbitalSymmetry
 from sage_spinpoly.core.representation.sector_keywords import orbital_symmetry
 
 
-class Stated(NamedTuple):
+class ReadingOptions(NamedTuple):
     """What the user says about the numbers, and what is needed while they are read."""
 
-    errors: ErrorBars | None = None
+    errors: GivenErrors | None = None
     sigmas: Rational | None = None
     tolerance: Rational | None = None
     #: The irrep of each number of a list, or of each row of a matrix.
@@ -38,7 +38,7 @@ class Stated(NamedTuple):
         tolerance: Number | None = None,
         group: str | None = None,
         orbsym: Labels | None = None,
-    ) -> Stated:
+    ) -> ReadingOptions:
         """Return these options, checked."""
         return cls(
             None if errors is None else error_bars(errors),
@@ -76,7 +76,7 @@ def with_irreps(x: Occupations, orbitals: OrbitalSymmetry) -> Occupations:
     return replace(x, symmetry=replace(orbitals, irreps=irreps))
 
 
-def from_program(x: Occupations, stated: Stated) -> Occupations:
+def from_program(x: Occupations, stated: ReadingOptions) -> Occupations:
     """Add what the user states to the occupations of a log or of an object."""
     x = x if stated.errors is None else x.with_errors(stated.errors)
     return replace(with_irreps(x, stated.orbitals) if stated.orbitals else x, sigmas=stated.sigmas)

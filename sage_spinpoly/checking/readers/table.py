@@ -18,7 +18,7 @@ from sage_spinpoly.checking.readers.columns import (
     only_column,
 )
 from sage_spinpoly.checking.readers.labelled_lists import error_line, labelled_list
-from sage_spinpoly.checking.readers.list_context import check_complete, is_prose, unknown_log
+from sage_spinpoly.checking.readers.list_context import check_all_orbitals, is_prose, unknown_log
 from sage_spinpoly.checking.readers.matrices import matrix_in
 from sage_spinpoly.checking.readers.mixed_lists import check_lines, check_one_set
 from sage_spinpoly.checking.readers.reading import DIAGONAL, Reading
@@ -155,7 +155,7 @@ def interpret(rows: list[TextRow], name: str, choice: Choice) -> Reading:
     used = {row.place for row in data}
     around = [row for row in content if row.place not in used]
     if around and not choice.whole and not isinstance(reading.numbers, np.ndarray):
-        check_complete(list(map(str, reading.numbers)), data, around, choice.column is not None)
+        check_all_orbitals(list(map(str, reading.numbers)), data, around, choice.column is not None)
     return reading
 
 

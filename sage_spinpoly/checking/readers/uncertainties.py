@@ -40,7 +40,7 @@ class Measured(str):
         return found
 
 
-def joined(line: str) -> str:
+def with_attached_errors(line: str) -> str:
     """Make one word of each number and the error bar that follows it."""
     return _BETWEEN.sub("±", line) if "±" in line or "+" in line or "\\" in line else line
 
@@ -55,7 +55,7 @@ def measured(cell: str) -> Measured | None:
         sage: [(x, x.error) for x in map(measured, ["1.812(10)", "0,19 +/- 0,008"])]
         [('1.812', '0.010'), ('0.19', '0.008')]
     """
-    text = joined(cell)
+    text = with_attached_errors(cell)
     if "(" not in text and "±" not in text:
         return None
     text = text.replace(",", ".")

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from sage_spinpoly import InputError, read_occupations
 from sage_spinpoly.checking.readers.formats import last_calculation, read_calculations
 from sage_spinpoly.checking.readers.logs import scanner
-from sage_spinpoly.checking.readers.logs.rounded_weights import shares_of
+from sage_spinpoly.checking.readers.logs.printed_weights import shares_of
 from sage_spinpoly.checking.readers.reading import DIAGONAL
 from sage_spinpoly.core import text_encoding as _text
 

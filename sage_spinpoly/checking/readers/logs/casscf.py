@@ -13,13 +13,13 @@ from sage_spinpoly.checking.readers.calculation import Calculation, Root
 from sage_spinpoly.checking.readers.logs.geometries import Geometries
 from sage_spinpoly.checking.readers.logs.irrep_names import numbered
 from sage_spinpoly.checking.readers.logs.occupation_lists import (
-    Labelled,
     Listing,
+    OrbitalOccupation,
     active_part,
     can_average,
     labelled,
 )
-from sage_spinpoly.checking.readers.logs.rounded_weights import Share, shares_of
+from sage_spinpoly.checking.readers.logs.printed_weights import Share, shares_of
 from sage_spinpoly.checking.readers.occupations import Occupations, to_occupations
 from sage_spinpoly.checking.readers.reading import DIAGONAL, REAL, Reading
 from sage_spinpoly.core.errors import InputError
@@ -35,7 +35,7 @@ CHARGES = "Its states differ in the number of electrons. Average the states of o
 
 
 @dataclass
-class State:
+class LoggedState:
     """A root as it is printed."""
 
     multiplicity: int | None = None
@@ -68,7 +68,7 @@ def decimals(text: str) -> list[str]:
     return re.findall(REAL, text)
 
 
-class Run:
+class LoggedRun:
     """One run of a program. A subclass says how the lines of its log fill in the attributes."""
 
     program: ClassVar[str]
@@ -89,7 +89,7 @@ class Run:
         self.last = False
         self.N: int | None = None
         self.d: int | None = None
-        self.states: defaultdict[str, State] = defaultdict(State)
+        self.states: defaultdict[str, LoggedState] = defaultdict(LoggedState)
         #: Set if the weights are printed before their normalisation.
         self.ratios = False
         self.average = Listing()
@@ -114,7 +114,7 @@ class Run:
     def start(self, *groups: str) -> None:
         """Take the groups of the pattern ``begins``."""
 
-    def follow(self, earlier: Run) -> None:
+    def follow(self, earlier: LoggedRun) -> None:
         """Take note of the run before this one, once both have ended."""
 
     def conclude(self) -> None:
@@ -202,8 +202,10 @@ class Run:
         x = self._occupations(self.average, source, *self.average_notes)
         if x is None and not any(root.occupations for root in roots):
             raise InputError(f"Its active space or its occupations are not printed. {self.advice}")
-        lists = [r.occupations and [Labelled(float(v), 0) for v in r.occupations] for r in roots]
-        if x and not _agree([Labelled(float(v), 0) for v in x], roots, lists):
+        lists = [
+            r.occupations and [OrbitalOccupation(float(v), 0) for v in r.occupations] for r in roots
+        ]
+        if x and not _agree([OrbitalOccupation(float(v), 0) for v in x], roots, lists):
             raise InputError(
                 "The occupations that it prints for the average cannot be those of its roots "
                 "with the weights that it prints. Pass a Molden file of the averaged natural "
@@ -211,7 +213,7 @@ class Run:
             )
         return x, roots
 
-    def _labelled(self, group: Group, listing: Listing) -> list[Labelled]:
+    def _labelled(self, group: Group, listing: Listing) -> list[OrbitalOccupation]:
         assert self.N is not None
         return labelled(listing, lambda x: self.irrep(group, x), self.N, self.active, self.core)
 
@@ -267,7 +269,9 @@ class Run:
 
 
 def _agree(
-    average: list[Labelled], roots: tuple[Root, ...], lists: list[list[Labelled] | None]
+    average: list[OrbitalOccupation],
+    roots: tuple[Root, ...],
+    lists: list[list[OrbitalOccupation] | None],
 ) -> bool:
     """Return whether the average fits the roots' own lists, as far as they are printed."""
     counting = [(r, own) for r, own in zip(roots, lists, strict=True) if r.weight != 0]
@@ -278,7 +282,9 @@ def _agree(
     return can_average(average, weighted, AGREEMENT + 1e-4 * len(average) + N * doubt)
 
 
-def _marked(x: Occupations, group: Group, listing: Listing, found: list[Labelled]) -> Occupations:
+def _marked(
+    x: Occupations, group: Group, listing: Listing, found: list[OrbitalOccupation]
+) -> Occupations:
     """Return ``x`` with the irreps of the active orbitals ``found``, which have its values."""
     order = sorted(range(len(found)), key=lambda k: -found[k].value)
     if len(order) != len(x) or any(

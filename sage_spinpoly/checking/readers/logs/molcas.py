@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from sage_spinpoly.checking.readers.logs.casscf import DECIMALS, Run, State
+from sage_spinpoly.checking.readers.logs.casscf import DECIMALS, LoggedRun, LoggedState
 from sage_spinpoly.checking.readers.logs.irrep_names import group_of
 from sage_spinpoly.checking.readers.logs.occupation_lists import Listing, active_part
 from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
@@ -18,7 +18,7 @@ _MODULE = r"\(\)\(\)[()]*\s+(?:MOLCAS executing module |&)"
 _COUNTS = r"((?: +\d{1,4})+) *(?=\n)"
 
 
-class Molcas(Run):
+class Molcas(LoggedRun):
     """All roots have one spin. Those above the average are printed too, and have no weight."""
 
     program = "Molcas"
@@ -204,8 +204,10 @@ class Molcas(Run):
         elif len(self.average) and (used or self.required):
             # The user will give the weights, and must be asked for those of these roots only.
             known = used or range(1, (self.required or 0) + 1)
-            states = {f"root {k}": self.states[f"root {k}"] if used else State() for k in known}
-            self.states = defaultdict(State, states)
+            states = {
+                f"root {k}": self.states[f"root {k}"] if used else LoggedState() for k in known
+            }
+            self.states = defaultdict(LoggedState, states)
             if len(states) == 1:
                 next(iter(states.values())).weight = "1"
 

@@ -7,11 +7,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from sage_spinpoly.checking.readers.logs.casscf import AGREEMENT, Run, State
+from sage_spinpoly.checking.readers.logs.casscf import AGREEMENT, LoggedRun, LoggedState
 from sage_spinpoly.checking.readers.logs.irrep_names import group_of
 from sage_spinpoly.checking.readers.logs.molcas import Molcas
 from sage_spinpoly.checking.readers.logs.occupation_lists import Listing
-from sage_spinpoly.checking.readers.logs.rounded_weights import Share
+from sage_spinpoly.checking.readers.logs.printed_weights import Share
 from sage_spinpoly.checking.readers.reading import damaged
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.errors import InputError
@@ -30,7 +30,7 @@ _CONVERGENCE = (
 )
 
 
-class _Saved(Run):
+class _Saved(LoggedRun):
     program, advice = Molcas.program, "Pass the log or the RasOrb file."
     symmetry_advice = "Pass the log."
 
@@ -88,7 +88,7 @@ def _followed(shares: dict[int, float], matrices: dict[int, Array], x: Array) ->
     return shares if min(misses) <= miss else dict(zip(best, shares.values(), strict=True))
 
 
-def _irreps(run: Run, about: Any, active: Array) -> tuple[list[str], str | None]:
+def _irreps(run: LoggedRun, about: Any, active: Array) -> tuple[list[str], str | None]:
     """Return the symmetry species of each active orbital and that of the states."""
     try:
         sizes, state = np.ravel(about["NBAS"]).astype(int), str(int(about["LSYM"]))
@@ -102,7 +102,7 @@ def _irreps(run: Run, about: Any, active: Array) -> tuple[list[str], str | None]
     return list(map(str, species)), state
 
 
-def _fill(run: Run, file: Any) -> None:
+def _fill(run: LoggedRun, file: Any) -> None:
     about = file.attrs
     types = _array(file, "MO_TYPEINDICES").astype("S1")
     active = np.isin(types, [b"1", b"2", b"3"])
@@ -124,7 +124,7 @@ def _fill(run: Run, file: Any) -> None:
     for k in sorted({*shares, *matrices}) or range(1, int(about["NROOTS"]) + 1):
         weight = (f"{shares[k]:.9f}" if k in shares else "0") if shares else None
         listing = Listing(matrices[k], labels) if k in matrices else Listing()
-        run.states[f"root {k}"] = State(int(about["SPINMULT"]), weight, listing, irrep)
+        run.states[f"root {k}"] = LoggedState(int(about["SPINMULT"]), weight, listing, irrep)
     run.notes.append(_CONVERGENCE)
     # Both are written at the end, but CIONLY leaves the occupations at zero.
     run.finished = bool(
@@ -139,7 +139,7 @@ def _fill(run: Run, file: Any) -> None:
         run.average = Listing(np.diag(printed), labels, free)
 
 
-def read_h5(stream: BinaryIO) -> Run:
+def read_h5(stream: BinaryIO) -> LoggedRun:
     """Return the run, with the average of the stored density matrices."""
     h5py = require("h5py", "h5py", "An HDF5 file")
     run = _Saved(None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from sage_spinpoly.checking.readers.logs.casscf import CHARGES, DECIMALS, Run
+from sage_spinpoly.checking.readers.logs.casscf import CHARGES, DECIMALS, LoggedRun
 from sage_spinpoly.checking.readers.logs.irrep_names import MOLPRO_ORDER, group_of
 from sage_spinpoly.checking.readers.logs.occupation_lists import Listing
 from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
@@ -25,7 +25,7 @@ def _commands(head: str) -> tuple[list[str], bool]:
     return commands or [before], not jumps
 
 
-class Molpro(Run):
+class Molpro(LoggedRun):
     """Each "state symmetry" has a spin, an irrep and a line of weights."""
 
     program = "Molpro"

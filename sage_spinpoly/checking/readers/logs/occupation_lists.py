@@ -48,7 +48,7 @@ class Active(NamedTuple):
     in_order: bool
 
 
-class Labelled(NamedTuple):
+class OrbitalOccupation(NamedTuple):
     """The occupation of an active orbital, and its irrep."""
 
     value: float
@@ -76,19 +76,19 @@ def _by_irrep(values: Iterable[float], irreps: Iterable[int]) -> defaultdict[int
     return blocks
 
 
-def block_eigenvalues(density: Array, irreps: Sequence[int]) -> list[Labelled]:
+def block_eigenvalues(density: Array, irreps: Sequence[int]) -> list[OrbitalOccupation]:
     """Return the natural occupations of each irrep, in the places of its orbitals."""
     if (entry := coupling(density, irreps)) > _COUPLING:
         raise InputError(
             f"Its 1RDM has an entry of {entry:.2g} between orbitals of different irreps, so "
             "the natural orbitals have no definite irrep. Run it with symmetry throughout."
         )
-    return list(map(Labelled, natural_orbitals(density, irreps)[0].tolist(), irreps))
+    return list(map(OrbitalOccupation, natural_orbitals(density, irreps)[0].tolist(), irreps))
 
 
 def _from_table(
     blocks: Mapping[int, list[float]], N: int, active: Mapping[int, int], core: Mapping[int, int]
-) -> list[Labelled]:
+) -> list[OrbitalOccupation]:
     """Return the active orbitals of a table, from how many of them each irrep has."""
     partial = {k: [x for x in blocks[k] if x not in (0, 2)] for k in active}
     full = round((N - sum(map(sum, partial.values()))) / 2)
@@ -105,7 +105,7 @@ def _from_table(
     found = []
     for k, size in active.items():
         own = [2.0] * min(most[k], least[k] + spare) + partial[k]
-        found += [Labelled(x, k) for x in own + [0.0] * (size - len(own))]
+        found += [OrbitalOccupation(x, k) for x in own + [0.0] * (size - len(own))]
     return found
 
 
@@ -115,7 +115,7 @@ def labelled(
     N: int,
     active: Mapping[str, int],
     core: Mapping[str, int],
-) -> list[Labelled]:
+) -> list[OrbitalOccupation]:
     """
     Return the active orbitals with their irreps, in the order of the log.
 
@@ -130,7 +130,7 @@ def labelled(
     values = list(map(float, listing.numbers))
     counts = {known[label]: count for label, count in active.items()}
     if not active or (Counter(irreps) == +Counter(counts) and abs(sum(values) - N) < 1):
-        return list(map(Labelled, values, irreps))
+        return list(map(OrbitalOccupation, values, irreps))
     closed = {known[label]: count for label, count in core.items()}
     return _from_table(_by_irrep(values, irreps), N, counts, closed)
 
@@ -145,7 +145,9 @@ def spreads_to(uneven: Sequence[float], even: Sequence[float], slack: float) -> 
 
 
 def can_average(
-    average: Sequence[Labelled], roots: Iterable[tuple[float, Sequence[Labelled]]], slack: float
+    average: Sequence[OrbitalOccupation],
+    roots: Iterable[tuple[float, Sequence[OrbitalOccupation]]],
+    slack: float,
 ) -> bool:
     """
     Return whether these are the occupations of a mixture of the weighted ``roots``.

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 
 from sage_spinpoly.checking.readers.cells import TextRow
-from sage_spinpoly.checking.readers.logs.casscf import AGREEMENT, DECIMALS, Run
+from sage_spinpoly.checking.readers.logs.casscf import AGREEMENT, DECIMALS, LoggedRun
 from sage_spinpoly.checking.readers.logs.occupation_lists import Listing
 from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
 from sage_spinpoly.checking.readers.matrices import in_blocks
@@ -16,7 +16,7 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.representation.irreps import Group, group_named
 
 
-class Orca(Run):
+class Orca(LoggedRun):
     """The roots come in blocks of one spin and symmetry, and their weights are absolute."""
 
     program = "ORCA"

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from sage_spinpoly.checking.readers.cells import split_rows
 from sage_spinpoly.checking.readers.labelled_lists import labelled_list
-from sage_spinpoly.checking.readers.logs.casscf import Log, Run
+from sage_spinpoly.checking.readers.logs.casscf import Log, LoggedRun
 from sage_spinpoly.checking.readers.logs.molcas import Molcas
 from sage_spinpoly.checking.readers.logs.molcas_h5 import read_h5
 from sage_spinpoly.checking.readers.logs.molpro import Molpro
@@ -19,7 +19,7 @@ from sage_spinpoly.checking.readers.logs.scanner import LINE, runs
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.text_encoding import Stream
 
-_READ: tuple[type[Run], ...] = (Molcas, Orca, Molpro, Psi4, PySCF)
+_READ: tuple[type[LoggedRun], ...] = (Molcas, Orca, Molpro, Psi4, PySCF)
 _OTHERS = {
     "Gaussian": "Entering Gaussian System",
     "Q-Chem": "Welcome to Q-Chem",
@@ -29,7 +29,7 @@ _OTHERS = {
 _QUIET_PYSCF = re.compile(rf"{LINE}(converged SCF energy|CASSCF energy|CASCI E) = ")
 
 
-def _found(kind: type[Run], stream: Stream) -> Iterator[Run]:
+def _found(kind: type[LoggedRun], stream: Stream) -> Iterator[LoggedRun]:
     run, log = None, Log(stream.head)
     for run in runs(kind, stream.blocks(), log):
         yield run
@@ -52,7 +52,7 @@ def _has_one_list(stream: Stream) -> bool:
         return False
 
 
-def log_runs(stream: Stream) -> Iterator[Run] | None:
+def log_runs(stream: Stream) -> Iterator[LoggedRun] | None:
     """Return the runs of a log, or ``None`` if it is none. Other programs' logs are refused."""
     if stream.start.startswith(b"\x89HDF"):
         return iter(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from sage_spinpoly.checking.readers.logs.casscf import Run
+from sage_spinpoly.checking.readers.logs.casscf import LoggedRun
 from sage_spinpoly.checking.readers.logs.irrep_names import group_of
 from sage_spinpoly.checking.readers.logs.occupation_lists import Listing
 from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
@@ -15,7 +15,7 @@ from sage_spinpoly.core.representation.irreps import Group
 _NAMES = {"Ap": "a'", "App": "a''"}
 
 
-class Psi4(Run):
+class Psi4(LoggedRun):
     """Its determinants fix the magnetisation, so a root can have more than the spin asked for."""
 
     program = "Psi4"

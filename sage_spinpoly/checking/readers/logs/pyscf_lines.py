@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
 
-from sage_spinpoly.checking.readers.logs.casscf import Run, State, decimals
+from sage_spinpoly.checking.readers.logs.casscf import LoggedRun, LoggedState, decimals
 from sage_spinpoly.checking.readers.logs.occupation_lists import Listing
 from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
 
@@ -40,7 +40,7 @@ def _with_all_digits(weight: str) -> str:
     return f"{value:.{max(0, 5 - value.adjusted())}f}" if value else "0"
 
 
-class PySCFLines(Run):
+class PySCFLines(LoggedRun):
     """What the lines of a run say. The subclass draws the conclusions."""
 
     program = "PySCF"
@@ -89,7 +89,7 @@ class PySCFLines(Run):
 
     def _state(self, number: str, weight: str, square: str | None) -> None:
         """Take a root. The run is finished once the weights sum to 1, as PySCF tests that."""
-        self.states[f"root {number}"] = State(weight=weight)
+        self.states[f"root {number}"] = LoggedState(weight=weight)
         self.squares[f"root {number}"] = square
         self.total += float(weight)
         self.finished = self.total > 0.998

@@ -10,11 +10,11 @@ from __future__ import annotations
 import math
 import re
 
-from sage_spinpoly.checking.readers.logs.casscf import CHARGES, Run
+from sage_spinpoly.checking.readers.logs.casscf import CHARGES, LoggedRun
 from sage_spinpoly.checking.readers.logs.irrep_names import only_pyscf_group
 from sage_spinpoly.checking.readers.logs.occupation_lists import (
-    Labelled,
     Listing,
+    OrbitalOccupation,
     can_average,
     spreads_to,
 )
@@ -46,7 +46,7 @@ class PySCF(PySCFLines):
     def _has_list(self) -> bool:
         return bool(len(self.average) or self.diagonal or self.later)
 
-    def follow(self, earlier: Run) -> None:
+    def follow(self, earlier: LoggedRun) -> None:
         """Give way to the run before, if this is a CASCI that prints no occupations."""
         assert isinstance(earlier, PySCF)
         self.rivals = self.spaces <= earlier.spaces
@@ -230,7 +230,7 @@ class PySCF(PySCFLines):
             return False
         if self.taken and not self.diagonal:  # there is nothing to compare with
             return later is self.later[0] and later.call == "analyze" and not self.rivals
-        x, y = ([*map(Labelled, map(float, part), kinds)] for part in (own, later.numbers))
+        x, y = ([*map(OrbitalOccupation, map(float, part), kinds)] for part in (own, later.numbers))
         return can_average(x, [(sum(v for v, _ in x) / sum(v for v, _ in y), y)], _DRIFT)
 
     def point_group(self) -> Group:

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import TypeVar
 
-from sage_spinpoly.checking.readers.logs.casscf import Log, Run
+from sage_spinpoly.checking.readers.logs.casscf import Log, LoggedRun
 
 #: What stands before a line's first word.
 LINE = r"\n[ \t]*+" if sys.version_info >= (3, 11) else r"\n[ \t]*(?![ \t])"
@@ -61,7 +61,7 @@ def _matches(
         text = text[end:]
 
 
-def _gathered(kind: type[Run], blocks: Iterable[str], log: Log) -> Iterator[Run]:
+def _gathered(kind: type[LoggedRun], blocks: Iterable[str], log: Log) -> Iterator[LoggedRun]:
     """Yield each run when the next begins. The first rule that fits a line applies."""
     rules: dict[str, tuple[str, Callable[..., None]]] = {"begins": (kind.begins, kind.start)}
     methods = (item for base in kind.mro() for item in vars(base).items())
@@ -93,7 +93,7 @@ def _gathered(kind: type[Run], blocks: Iterable[str], log: Log) -> Iterator[Run]
         yield run
 
 
-def runs(kind: type[Run], blocks: Iterable[str], log: Log) -> Iterator[Run]:
+def runs(kind: type[LoggedRun], blocks: Iterable[str], log: Log) -> Iterator[LoggedRun]:
     """Yield the runs in a log. Each is held back until the next has had its say about it."""
     earlier = None
     for run in _gathered(kind, blocks, log):

@@ -66,7 +66,7 @@ def shares_of(texts: tuple[str, ...], ratios: bool = False) -> tuple[Share, ...]
 
     EXAMPLES::
 
-        sage: from sage_spinpoly.checking.readers.logs.rounded_weights import shares_of
+        sage: from sage_spinpoly.checking.readers.logs.printed_weights import shares_of
         sage: shares_of(("0.667", "0.333"))[0]
         Share(weight=2/3, error=1/1200)
         sage: [share.weight for share in shares_of(("1.0000", "0.2500"), ratios=True)]
