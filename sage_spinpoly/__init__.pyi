@@ -28,7 +28,8 @@ from sage_spinpoly.families.conjectures.completeness import (
     verify_all,
     verify_range,
 )
-from sage_spinpoly.families.conjectures.coverage import Coverage, explain
+from sage_spinpoly.families.conjectures.coverage import Coverage, Explained, explain
+from sage_spinpoly.families.conjectures.every_r_verdict import EveryRVerdict, EveryRVerdicts
 from sage_spinpoly.families.conjectures.unrelaxed.verdict import UnrelaxedVerdict
 from sage_spinpoly.families.conjectures.verdict import Counterexample, Verdict
 from sage_spinpoly.families.conjectures.verify import verify
@@ -92,7 +93,10 @@ __all__ = [
     "Coverage",
     "DenseConstraint",
     "Estimate",
+    "EveryRVerdict",
+    "EveryRVerdicts",
     "ExactWitness",
+    "Explained",
     "FamilyConstraint",
     "FamilyCounts",
     "FamilyVertex",

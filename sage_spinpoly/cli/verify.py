@@ -107,7 +107,7 @@ def _answer(arguments: argparse.Namespace) -> Result:
         raise InputError("Give either inequalities or --file.")
     lines = Path(arguments.file) if arguments.file else arguments.inequalities
     r, w, relaxed = arguments.r, arguments.w, not arguments.unrelaxed
-    scope = _with_range_of_d(arguments)
+    scope, has_range_of_d = _with_range_of_d(arguments), ".." in (arguments.d or "")
     if arguments.explain:
         if r is None or not relaxed:
             raise InputError(
@@ -116,10 +116,10 @@ def _answer(arguments: argparse.Namespace) -> Result:
             )
         return explain(lines, r, missed=arguments.missed, **scope)
     if r is None and w is None:
-        if "d" in scope or arguments.require not in (None, "valid"):
-            what = "A range of d" if "d" in scope else f"--require {arguments.require}"
+        if has_range_of_d or arguments.require not in (None, "valid"):
+            what = "A range of d" if has_range_of_d else f"--require {arguments.require}"
             raise InputError(f"{what} needs -r or -w. For several r, give a range: -r 2..10.")
-    elif arguments.require or ".." in (r or "") or "d" in scope:
+    elif arguments.require or ".." in (r or "") or has_range_of_d:
         require = arguments.require or "valid"
         return verify_range(lines, r, require=require, w=w, relaxed=relaxed, **scope)
     given = lines if arguments.file else "\n".join(arguments.inequalities)
@@ -136,11 +136,19 @@ def _verify(arguments: argparse.Namespace) -> int:
     return 0 if found else 1
 
 
+def _sectors(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Like ``where``. For every r, N and d may also come without a spin, and then mean each."""
+    others = ("r", "w", "S", "M", "particles", "shape", "group", "orbsym", "irrep")
+    if all(getattr(arguments, name, None) is None for name in others):
+        return {"N": arguments.N, "d": arguments.d}
+    return where(arguments)
+
+
 def _with_range_of_d(arguments: argparse.Namespace) -> dict[str, Any]:
     """Like ``where``. A range of d stays text, and its last sector is checked at once."""
     _, dots, last = (arguments.d or "").partition("..")
     if not dots:
-        return where(arguments)
+        return _sectors(arguments)
     if arguments.group or arguments.orbsym or arguments.irrep:
         raise InputError("With a spatial symmetry, --orbsym fixes d. Leave the range of d out.")
     where(argparse.Namespace(**{**vars(arguments), "d": last}))
@@ -150,6 +158,6 @@ def _with_range_of_d(arguments: argparse.Namespace) -> dict[str, Any]:
 def _bound(arguments: argparse.Namespace) -> int:
     from sage_spinpoly.families.conjectures.bound import best_bound
 
-    found = best_bound(arguments.left, arguments.r, w=arguments.w, **where(arguments))
+    found = best_bound(arguments.left, arguments.r, w=arguments.w, **_sectors(arguments))
     common.emit(arguments, found)
     return 0

@@ -10,8 +10,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import reduce
 from itertools import pairwise, product
 from math import prod
+from operator import and_
 from typing import Any, TypeAlias
 
 from sage_spinpoly.core.rationals import QQ, Rational
@@ -136,6 +138,13 @@ def running_total(x: Value, name: str) -> Value:
         total += differences[0] * binomial
         differences = [b - a for a, b in pairwise(differences)]
     return total
+
+
+def common_monomial(polynomial: Value) -> tuple[Value, Value]:
+    """Return the product of variables that divides each term, and the quotient."""
+    common = reduce(and_, map(Counter, terms_of(polynomial)))
+    monomial = _reduced({tuple(sorted(common.elements())): QQ(1)}, ())
+    return monomial, polynomial / monomial
 
 
 def without_square(polynomial: Value) -> Value:

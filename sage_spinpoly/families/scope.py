@@ -10,7 +10,7 @@ from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.weights import Weights, ensemble_weights, weights_label
-from sage_spinpoly.core.rationals import Rational, integer
+from sage_spinpoly.core.rationals import QQ, Rational, integer
 from sage_spinpoly.core.representation.irrep_sector import Symmetric, refuse_symmetry
 from sage_spinpoly.core.representation.levels import MAX_STATES
 from sage_spinpoly.core.representation.particles import Spin, Young, spin
@@ -19,6 +19,9 @@ from sage_spinpoly.core.representation.sector_keywords import make_sector
 from sage_spinpoly.families.orbital_names import numbers_of
 from sage_spinpoly.families.ranges import FamilyRange
 from sage_spinpoly.families.rational_functions import Value
+
+#: The most spins of a fixed number of electrons that one question may be about.
+MAX_SPINS = 500
 
 
 class SectorKeywords(TypedDict, total=False):
@@ -40,7 +43,12 @@ def is_range(value: object) -> bool:
 
 @dataclass(frozen=True)
 class Scope:
-    """``sector`` is ``None`` for a family, and ``weights`` if they are symbolic."""
+    """
+    The sectors and the weights that a question is about.
+
+    ``sector`` is ``None`` for a family, and ``weights`` is ``None`` for all w with r entries. A
+    family in which only d varies has its smallest sector as ``fixed``.
+    """
 
     r: int
     weights: Weights | None
@@ -54,6 +62,11 @@ class Scope:
     every_sector: bool = False
     #: Whether each r from ``r`` on is meant, which is then 1.
     every_r: bool = False
+    #: Whether each spin of the N electrons is meant. The other fields then name the lowest.
+    every_spin: bool = False
+    #: Whether this is one r, or one spin, of a wider question. What has no meaning here is then
+    #: left out, and is no error.
+    skips_undefined: bool = False
 
     @classmethod
     def checked(
@@ -104,13 +117,37 @@ class Scope:
             refuse_symmetry(sector, "The unrelaxed problem")
         return cls(checked_rank(sector, r), weights, own, sector, sector.particles, None, relaxed)
 
+    @classmethod
+    def for_every_r(
+        cls,
+        S: Number | None,
+        sector: Sector | None,
+        particles: str | None,
+        N: Number | None,
+        d: Number | None,
+        shape: Numbers | None,
+    ) -> Scope:
+        """Return the scope for a user's arguments that name neither r nor w."""
+        is_open = S is None and sector is None and shape is None
+        every_spin = False
+        if N is not None and is_open and particles in (None, "electrons"):
+            every_spin, S = True, QQ(integer(N, "N") % 2) / 2
+        scope = cls.checked(1, None, S, sector, particles, N, d, shape)
+        return replace(scope, every_sector=True, every_r=True, every_spin=every_spin)
+
+    def each_spin(self) -> list[Scope]:
+        """Return a question about every spin of N electrons as one for each spin."""
+        N = int(self.family.model().N)
+        d = self.sector.d if self.sector else None
+        most = N if d is None else min(N, 2 * d - N)
+        check_limit(most // 2 + 1, MAX_SPINS, "These electrons can have {} spins", "Give S")
+        spins = (QQ(singly) / 2 for singly in range(N % 2, most + 1, 2))
+        scopes = (Scope.for_every_r(S, None, None, N, d, None) for S in spins)
+        return [replace(scope, skips_undefined=True) for scope in scopes]
+
     def with_every_sector(self) -> Scope:
         """Return the same question, for the sectors outside the range too."""
         return replace(self, every_sector=True)
-
-    def with_every_r(self) -> Scope:
-        """Return the same question, for every r and in every sector."""
-        return replace(self, r=1, weights=None, every_sector=True, every_r=True)
 
     def at(self, r: int) -> Scope:
         """Return a question about every r, narrowed to one."""
@@ -154,6 +191,9 @@ class Scope:
         return "with" if self.fixed or self.particles == "electrons" else "of"
 
     def _all_sectors(self) -> str:
+        if self.every_spin:
+            orbitals = f", d = {self.sector.d}" if self.sector else ""
+            return f"all sectors with N = {self.family.model().N}{orbitals} and any spin"
         if self.sector:
             return label(self.sector)
         if self.family.is_generic:
@@ -177,5 +217,8 @@ class Scope:
         if self.every_r:
             keys.pop("range", None)
             keys["r"] = None
-        keys = keys if self.relaxed else {**keys, "relaxed": False}
+        if self.every_spin:
+            keys["S"] = None
+        if not self.relaxed:
+            keys["relaxed"] = False
         return {**keys, "w": [str(w) for w in self.weights]} if self.weights else keys

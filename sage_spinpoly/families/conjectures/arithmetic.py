@@ -47,13 +47,17 @@ _TOKEN = re.compile(rf"\.\.|{_NUMBER.pattern}|[A-Za-z_]\w*|<=|>=|==|\*\*|\S", re
 _LOOKALIKES = {0x2264: "<=", 0x2265: ">=", 0x2212: "-", 0x2013: "-", 0x3BB: "l", 0xB7: "*"}
 
 
+class UndefinedError(InputError):
+    """The text has no meaning here: it names a missing orbital or weight, or divides by zero."""
+
+
 def pointing(
     text: str, column: int, problem: str, kind: type[InputError] = InputError
 ) -> InputError:
     """Return an error that shows the text, with a mark under the place."""
     start = max(0, column - 50)
-    shown = ("..." if start else "") + text[start : column + 40]
-    mark = " " * (column - start + (3 if start else 0))
+    dots = "..." if start else ""
+    shown, mark = dots + text[start : column + 40], " " * (len(dots) + column - start)
     return kind(f"At column {column + 1}: {problem}\n  {shown}\n  {mark}^")
 
 
@@ -94,6 +98,10 @@ class Arithmetic:
         """Refuse the text, at ``column`` or at the position."""
         raise pointing(self.text, self.column if column is None else column, problem)
 
+    def undefined(self, problem: str, column: int) -> NoReturn:
+        """Refuse a text that is well written, but has no meaning for these numbers."""
+        raise pointing(self.text, column, problem, UndefinedError)
+
     def take(self, *expected: str) -> str:
         """Return the next word, which must be one of ``expected`` if any are given."""
         token = self.next
@@ -101,7 +109,8 @@ class Arithmetic:
             wanted = " or ".join(repr(e) if e else "the end" for e in expected)
             hint = " Write * for a product." if token[:1].isalnum() or token == "(" else ""
             self.fail(f"expected {wanted}, but found {repr(token) if token else 'the end'}.{hint}")
-        self.position += bool(token)
+        if token:
+            self.position += 1
         return token
 
     def find(self, *wanted: str) -> int:
@@ -111,7 +120,10 @@ class Arithmetic:
             word = self.words[position]
             if not depth and word in wanted:
                 break
-            depth += (word in ("(", "[")) - (word in (")", "]"))
+            if word in ("(", "["):
+                depth += 1
+            elif word in (")", "]"):
+                depth -= 1
         return position
 
     def _add(self, total: Form, form: Form) -> Form:
@@ -154,7 +166,7 @@ class Arithmetic:
             if set(other) - {""}:
                 self.fail("this is not linear in the occupations and the weights.", column)
             if operator == "/" and not other:
-                self.fail("division by zero.", column)
+                self.undefined("division by zero.", column)
             form = scaled(form, other.get("", 0) if operator == "*" else self._inverse(other[""]))
             form = {name: self._bounded(c) for name, c in form.items()}
         return form
@@ -162,7 +174,8 @@ class Arithmetic:
     def _factor(self) -> Form:
         negative = False
         while self.next in ("+", "-"):
-            negative ^= self.take() == "-"
+            if self.take() == "-":
+                negative = not negative
         if self.depth >= MAX_DEPTH:
             self.fail(f"the brackets are nested more than {MAX_DEPTH} deep.")
         self.depth += 1
@@ -172,7 +185,9 @@ class Arithmetic:
             base = self._number(form, column, "a power")
             power = self._number(self._factor(), column, "an exponent", known=True)
             size = 300 * degree(base) if isinstance(base, Varying) else base.height().nbits()
-            if power.denominator() != 1 or abs(power) * size > 4 * MAX_DIGITS or base == 0 > power:
+            if not base and power < 0:
+                self.undefined("division by zero.", column)
+            if power.denominator() != 1 or abs(power) * size > 4 * MAX_DIGITS:
                 self.fail("this power is too large, or no rational number.", column)
             base = base if power >= 0 else self._inverse(base)
             form = constant(prod([base] * abs(int(power)), start=QQ(1)))
@@ -201,10 +216,15 @@ class Arithmetic:
         self.take("(")
         ends = [*"," * (FUNCTIONS[name] - 1), ")"]
         values = [self._number(self._closed(end), column, f"{name}()", known=True) for end in ends]
-        if name != "binomial":
-            return QQ(values[0].floor()) if name == "floor" else sorted(values)[name == "max"]
-        if any(x.denominator() != 1 or not 0 <= x <= MAX_DIGITS for x in values):
-            self.fail(f"binomial() takes whole numbers from 0 to {MAX_DIGITS}.", column)
+        if name == "floor":
+            return QQ(values[0].floor())
+        if name in ("min", "max"):
+            return min(values) if name == "min" else max(values)
+        rule = f"binomial() takes whole numbers from 0 to {MAX_DIGITS}."
+        if any(x.denominator() != 1 or x < 0 for x in values):
+            self.undefined(rule, column)
+        if max(values) > MAX_DIGITS:
+            self.fail(rule, column)
         return QQ(comb(*map(int, values)))
 
     def _literal(self, token: str, column: int) -> Rational:

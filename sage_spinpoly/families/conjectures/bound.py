@@ -11,6 +11,7 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.families.conjectures import family_bound
+from sage_spinpoly.families.conjectures.arithmetic import UndefinedError
 from sage_spinpoly.families.conjectures.at_every_r import EveryR, has_r_on_the_left
 from sage_spinpoly.families.conjectures.every_r import for_every_r
 from sage_spinpoly.families.conjectures.final_form import Levels
@@ -153,6 +154,25 @@ def _at_every_r(parts: list[Part], scope: Scope) -> Bound:
     return Bound(scope, tuple(pieces), floors, first is not None, facet_from=first)
 
 
+def _at_every_spin(left: str, scope: Scope) -> Bound:
+    """Return the bound for a fixed N, with pieces for each spin where ``left`` has a meaning."""
+    pieces, floors, error = [], [], None
+    for own in scope.each_spin():
+        try:
+            found = _at_every_r(parser_for(left, own).left_side(), own)
+        except UndefinedError as undefined:
+            error = error or undefined
+            continue
+        for piece in found.pieces:
+            clause = "and" if " if " in piece else "if"
+            pieces.append(f"{piece} {clause} S = {own.S}")
+        if found.tight_from:
+            floors.append(f"{found.tight_from} for S = {own.S}")
+    if error and not pieces:
+        raise error
+    return Bound(scope, tuple(pieces), "; ".join(floors) or None, False)
+
+
 def best_bound(
     left: Inequality,
     r: Number | None = None,
@@ -181,5 +201,8 @@ def best_bound(
         'l[K] <= (2*K - 1)/K + w1/K'
     """
     scope, _ = scope_for(None, r, w, S, sector, particles, N, d, shape, True)
-    parts = parser_for(" ".join(lines_in(left)), scope).left_side()
+    text = " ".join(lines_in(left))
+    if scope.every_spin:
+        return _at_every_spin(text, scope)
+    parts = parser_for(text, scope).left_side()
     return _at_every_r(parts, scope) if scope.every_r else _at_one_r(parts, scope)

@@ -17,6 +17,7 @@ from sage_spinpoly.families.ranges import FamilyRange
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
+    common_monomial,
     degree,
     factors,
     leading,
@@ -157,7 +158,10 @@ class Signs:
         sign = _product([self._shown(pole) for pole in poles])
         if sign is None or degree(numerator) < 2:
             return False
-        return self._shown(without_square(sign * numerator)) in (0, 1)
+        common, rest = common_monomial(sign * numerator)
+        if self._shown(without_square(sign * numerator)) in (0, 1):
+            return True
+        return common != 1 and self._shown(common) == 1 and self.is_not_negative(rest)
 
     def __call__(self, x: Value) -> int:
         """Return the sign of ``x``. A factor whose sign does not show is assumed not negative."""

@@ -3,35 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from sage_spinpoly.core.errors import InputError, LimitError
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.at_every_r import EveryR, has_r_on_the_left
-from sage_spinpoly.families.conjectures.cases import Case
 from sage_spinpoly.families.conjectures.every_r_parser import GrowingSeriesError, VaryingWeightError
 from sage_spinpoly.families.conjectures.every_r_verdict import EveryRVerdict
 from sage_spinpoly.families.conjectures.first_facet import facet_ranks, large_sectors
-from sage_spinpoly.families.conjectures.in_all_sectors import MAX_SMALLER_CASES, in_all_sectors
+from sage_spinpoly.families.conjectures.in_all_sectors import MAX_SMALLER_CASES
 from sage_spinpoly.families.conjectures.instances import (
-    is_admitted,
     parser_for,
-    refuse_missing_orbitals,
-    running_indices,
+    refuse_undefined,
 )
-from sage_spinpoly.families.conjectures.judging import judge
+from sage_spinpoly.families.conjectures.r_by_r import (
+    is_about_few_r,
+    is_read_at_some_r,
+    one_by_one,
+    verdict_in_range,
+)
 from sage_spinpoly.families.conjectures.state_counts import has_states
 from sage_spinpoly.families.conjectures.statement import Part, Statement
 from sage_spinpoly.families.conjectures.verdict import Counterexample
-from sage_spinpoly.families.rational_functions import holds_variable, variable
+from sage_spinpoly.families.rational_functions import holds_variable
 from sage_spinpoly.families.scope import Scope
 
-#: Where the proof for every r is out of reach, each r up to this is tried in a family. It cannot
-#: be lifted: give a range of r to go further.
-MAX_TRIED_R = 12
-#: The same in one sector. A sector with no more states than this is always decided.
-MAX_TRIED_R_IN_A_SECTOR = 200
 # Up to this r, a facet is confirmed by the verdict at that r, which lists the states.
 _MOST_CONFIRMED = 300
 
@@ -41,6 +37,8 @@ _OTHER_USE = (
     "indices are numbers or keep their distance from r."
 )
 _SYMMETRY = "The states of one irrep are not counted."
+_MAY_FAIL_EARLIER = "It may fail at a smaller r too."
+_MAY_BE_A_FACET = "Whether it is a facet is not decided."
 
 
 def for_every_r(text: str, scope: Scope) -> EveryRVerdict:
@@ -51,25 +49,27 @@ def for_every_r(text: str, scope: Scope) -> EveryRVerdict:
     reach, the first few r are tried one by one: that can still refute the line, and it settles a
     line that is about those r only.
     """
+    if scope.every_spin:
+        return _for_every_spin(text, scope)
     try:
         statement = parser_for(text, scope).statement()
     except GrowingSeriesError:
         raise
     except VaryingWeightError:
-        return _one_by_one(text, scope, _OTHER_USE)
+        return one_by_one(text, scope, _OTHER_USE)
     except InputError:
-        if not any(_read_at(text, scope, r) for r in range(1, MAX_TRIED_R + 1)):
+        if not is_read_at_some_r(text, scope):
             raise
-        return _one_by_one(text, scope, _OTHER_USE)
+        return one_by_one(text, scope, _OTHER_USE)
     sector, parts = scope.sector, statement.parts
     if any(map(has_r_on_the_left, parts)):
-        return _one_by_one(text, scope, _LEFT_SIDE, _is_about_few_r(parts))
+        return one_by_one(text, scope, _LEFT_SIDE, is_about_few_r(parts))
     if sector and (sector.symmetry is not None or not has_states(sector, 2)):
-        return _one_by_one(text, scope, _SYMMETRY)
+        return one_by_one(text, scope, _SYMMETRY)
     try:
         return _by_counting(statement, scope)
     except LimitError as error:
-        return _one_by_one(text, scope, str(error).removeprefix("Undecided: "))
+        return one_by_one(text, scope, _cause(error))
 
 
 def _first_failure(
@@ -82,7 +82,7 @@ def _first_failure(
         stuck, stop = [], None
         for part in waiting:
             proof = EveryR(part, scope, MAX_SMALLER_CASES if stuck else None)
-            proof.last = least and least - 1
+            proof.last = None if least is None else least - 1
             try:
                 proof.search()
             except LimitError as error:
@@ -96,22 +96,19 @@ def _first_failure(
     return example, least, stop
 
 
-def _refuse_missing_orbitals(parts: Sequence[Part], sector: Sector) -> None:
-    """Refuse an orbital that ``sector`` lacks, where the conditions on the sizes hold."""
-    for part in parts:
-        on_sizes = tuple(x for x in (*part.conditions, *part.piece) if not holds_variable(x, "r"))
-        for i in running_indices(part, sector):
-            if is_admitted(part._replace(conditions=on_sizes, piece=()), sector, i):
-                refuse_missing_orbitals(part, sector, i)
+def _refuse_undefined(parts: Sequence[Part], sector: Sector, scope: Scope) -> None:
+    if not scope.skips_undefined:
+        for part in parts:
+            refuse_undefined(part, sector)
 
 
 def _by_counting(statement: Statement, scope: Scope) -> EveryRVerdict:
     text, parts = statement
     if scope.sector:
-        _refuse_missing_orbitals(parts, scope.sector)
+        _refuse_undefined(parts, scope.sector, scope)
     example, least, stop = _first_failure(parts, scope)
     if example and stop:
-        reason = f"It may fail at a smaller r too. {str(stop).removeprefix('Undecided: ')}"
+        reason = f"{_MAY_FAIL_EARLIER} {_cause(stop)}"
         return EveryRVerdict(text, scope, False, counterexample=example, reason=reason)
     if example:
         return EveryRVerdict(text, scope, False, least, counterexample=example)
@@ -122,17 +119,18 @@ def _by_counting(statement: Statement, scope: Scope) -> EveryRVerdict:
         cases = large_sectors([EveryR(part, scope) for part in parts])
         ranks = list(facet_ranks(cases))
     except LimitError as error:
-        cause = str(error).removeprefix("Undecided: ")
-        return replace(valid, reason=f"Whether it is a facet is not decided. {cause}")
+        return replace(valid, reason=f"{_MAY_BE_A_FACET} {_cause(error)}")
     if not cases:  # an index that no sector has is an error
-        _refuse_missing_orbitals(parts, scope.family.model())
+        _refuse_undefined(parts, scope.family.model(), scope)
     ties_r_to_a_size = any(
         holds_variable(x, name)
         for case in cases
         for x in case.proof.conditions_on_r
         for name in "NSd"
     )
-    if not ranks and not ties_r_to_a_size:
+    if not ranks and ties_r_to_a_size:
+        return replace(valid, reason=f"{_MAY_BE_A_FACET} Its conditions leave out large sectors.")
+    if not ranks:
         return replace(valid, vacuous=True)
     for k, (r, is_facet) in enumerate(ranks):
         if is_facet and _is_confirmed(text, scope, r):
@@ -140,68 +138,49 @@ def _by_counting(statement: Statement, scope: Scope) -> EveryRVerdict:
     return valid
 
 
-def _read_at(text: str, scope: Scope, r: int) -> Statement | None:
-    """Return the text as it reads for r weights, if it has a meaning then."""
-    with suppress(InputError):
-        return parser_for(text, scope.at(r)).statement()
-    return None
-
-
 def _is_confirmed(text: str, scope: Scope, r: int) -> bool:
-    """Return whether the verdict at one r has nothing against a facet. It sees a series' ends."""
+    """
+    Return whether the verdict at this one r agrees that the line is a facet, or cannot tell.
+
+    It is asked because it also looks at the first and the last member of a series.
+    """
     if r > _MOST_CONFIRMED:
         return True
-    own = replace(scope.at(r), every_sector=False)
     try:
-        verdict = judge(parser_for(text, own).statement(), own)
-    except (InputError, LimitError):  # another member of a series may lack a weight at this r
+        verdict = verdict_in_range(text, scope, r)
+    except (InputError, LimitError):
         return True
     return verdict.facet or verdict.vacuous
 
 
-def _is_about_few_r(parts: Sequence[Part]) -> bool:
-    """Return whether conditions leave out each r that is not tried one by one."""
-    later = Case({"r": MAX_TRIED_R + 1 + variable("v")})
-    return all(
-        any(later.holds(x) is False for x in part.conditions if holds_variable(x, "r"))
-        for part in parts
-    )
+def _cause(error: LimitError) -> str:
+    return str(error).removeprefix("Undecided: ")
 
 
-def _one_by_one(text: str, scope: Scope, reason: str, is_all: bool = False) -> EveryRVerdict:
-    """Try each small r. With ``is_all`` the text says nothing about the others."""
-    sector, text = scope.sector, parser_for(text, scope).text
-    most = MAX_TRIED_R_IN_A_SECTOR if sector else MAX_TRIED_R
-    if sector and sector.dimension() <= most:
-        most, is_all = int(sector.dimension()), True
-    said: list[int] = []
-    for r in range(1, most + 1):
-        if (statement := _read_at(text, scope, r)) is None:
-            continue
-        if sector:
-            verdict = judge(statement, scope.at(r), facets=False)
-            holds, example = verdict.valid, verdict.counterexample
-        else:
-            holds, example = in_all_sectors(statement.parts, scope.at(r), MAX_SMALLER_CASES)
-        if example:
-            return EveryRVerdict(text, scope, False, r, counterexample=example)
-        if holds is None:
-            most, is_all = r - 1, False
-            break
-        if statement.parts:
-            said.append(r)
-    if not is_all:
-        tried = f" It holds for each r up to {most}." if said else ""
-        advice = "To test more, give a range of r, such as -r 1..50."
-        return EveryRVerdict(text, scope, None, reason=f"{reason}{tried} {advice}")
-    valid = EveryRVerdict(text, scope, True, vacuous=not said)
-    for r in said:
-        if _is_facet_at(text, scope, r):
-            stays = all(_is_facet_at(text, scope, later) for later in said if later > r)
-            return replace(valid, facet_from=r, stays_facet=stays)
-    return valid
+def _for_every_spin(text: str, scope: Scope) -> EveryRVerdict:
+    """Return the verdict for a fixed N, from those for each of its spins."""
+    scopes = scope.each_spin()
+    found = [for_every_r(text, own) for own in scopes]
+    applying = [verdict for verdict in found if not verdict.vacuous]
+    if not applying:  # asked strictly, a mistyped index is an error
+        return replace(for_every_r(text, replace(scopes[0], skips_undefined=False)), _scope=scope)
+    unsure = [verdict for verdict in applying if not verdict.valid and verdict.reason]
+    if failures := [(v.counterexample.r, k) for k, v in enumerate(found) if v.counterexample]:
+        r, k = min(failures)
+        if unsure and r > 1:
+            reason = f"{_MAY_FAIL_EARLIER} Give S to learn for which spin that is open."
+            return replace(found[k], _scope=scope, fails_from=None, reason=reason)
+        return replace(found[k], _scope=scope)
+    if unsure:
+        return EveryRVerdict(unsure[0].inequality, scope, None, reason=_for_its_spin(unsure[0]))
+    valid = EveryRVerdict(applying[0].inequality, scope, True)
+    if any(verdict.facet_from is None and not verdict.reason for verdict in applying):
+        return valid
+    first = max(verdict.facet_from or 0 for verdict in applying)
+    if all(verdict.stays_facet or verdict.facet_from == first for verdict in applying) and first:
+        return replace(valid, facet_from=first, stays_facet=all(v.stays_facet for v in applying))
+    return replace(valid, reason=f"{_MAY_BE_A_FACET} Give S to ask for one spin.")
 
 
-def _is_facet_at(text: str, scope: Scope, r: int) -> bool:
-    own = replace(scope.at(r), every_sector=False)
-    return judge(parser_for(text, own).statement(), own).facet
+def _for_its_spin(verdict: EveryRVerdict) -> str:
+    return f"It is open for S = {verdict.to_dict()['S']}. {verdict.reason}"

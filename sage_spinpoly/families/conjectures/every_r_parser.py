@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import QQ
-from sage_spinpoly.families.conjectures.arithmetic import Form, WeightSum, pointing
+from sage_spinpoly.families.conjectures.arithmetic import Form, UndefinedError, WeightSum, pointing
 from sage_spinpoly.families.conjectures.cases import Case
 from sage_spinpoly.families.conjectures.parser import OCCUPATION, Parser
 from sage_spinpoly.families.conjectures.statement import Span
@@ -86,7 +86,7 @@ class EveryRParser(Parser):
         too_low = not isinstance(first, Varying) and first < 1
         too_high = isinstance(last, Varying) and last - _R > 0
         if (too_low or too_high) and not is_empty:
-            self.fail("there is no such weight: they are w[1] to w[r].", column)
+            self.undefined("there is no such weight: they are w[1] to w[r].", column)
         self.weight_sums.append(WeightSum(first, last))
 
     def _out_of_reach(self, column: int) -> NoReturn:
@@ -102,8 +102,13 @@ class EveryRParser(Parser):
         if self.summed or "sum" in term or not (has_weights_only and is_long):
             return super()._sum_over(name, span, words)
         self._over_weights, before = span, len(self.divisors)
-        for _ in self._runs(name, _J, words):
-            form = self._closed(",")
+        try:
+            for _ in self._runs(name, _J, words):
+                form = self._closed(",")
+        except UndefinedError:
+            if self.skips_undefined:  # it does have a meaning at the r where the sum is empty
+                self._out_of_reach(span.column)
+            raise
         self._over_weights = None
         if any(holds_variable(x, "j") for x in self.divisors[before:]):
             self._out_of_reach(span.column)

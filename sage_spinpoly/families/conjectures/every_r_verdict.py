@@ -62,6 +62,10 @@ class EveryRVerdict(Result):
             return "It says nothing: its range is empty, or its condition never holds."
         if not self.valid:
             return f"The least r at which it fails is {self.fails_from}."
+        if self.facet_from is None and self._scope.every_spin:
+            return "At no r is it a facet for all these spins. To ask for one spin, give S."
+        if self.facet_from is None and self._scope.family.is_generic:
+            return "At no r is it a facet for large spins. To ask for one spin, give S."
         if self.facet_from is None:
             return "It is a facet at no r."
         if self.stays_facet:

@@ -16,13 +16,14 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
+from sage_spinpoly.core.limits import limits_lifted
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.sector import Sector
+from sage_spinpoly.families.conjectures.arithmetic import UndefinedError
 from sage_spinpoly.families.conjectures.cases import Case, sectors_from
 from sage_spinpoly.families.conjectures.in_a_family import check_steps
 from sage_spinpoly.families.conjectures.in_one_sector import gaps
 from sage_spinpoly.families.conjectures.instances import (
-    UndefinedError,
     instance,
     instance_in,
     running_indices,
@@ -134,7 +135,7 @@ class Givers:
         """Return what gives the facet in one sector, or ``None`` if that is too large to tell."""
         sector = self.family.sector(point.values)
         spans = (running_indices(part, sector) for _, part in self.parts if part.series)
-        if any(span.stop - span.start > _LONGEST for span in spans):
+        if not limits_lifted() and any(span.stop - span.start > _LONGEST for span in spans):
             return None
         eta: dict[int, Rational] = {}
         for end, value in target.eta.items():

@@ -17,11 +17,11 @@ from sage_spinpoly.core.errors import LimitError
 from sage_spinpoly.core.limits import limits_lifted, refusal
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.sector import Sector
-from sage_spinpoly.families.conjectures.arithmetic import pointing
+from sage_spinpoly.families.conjectures.arithmetic import UndefinedError, pointing
 from sage_spinpoly.families.conjectures.branches import Branch, branches
 from sage_spinpoly.families.conjectures.cases import Case, Signs, sectors_from
 from sage_spinpoly.families.conjectures.in_one_sector import Trial, gaps
-from sage_spinpoly.families.conjectures.instances import UndefinedError, instance, instance_in
+from sage_spinpoly.families.conjectures.instances import instance, instance_in
 from sage_spinpoly.families.conjectures.statement import NO_INDEX, Part
 from sage_spinpoly.families.rational_functions import (
     Value,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from sage_spinpoly.core.errors import InputError
@@ -12,13 +13,13 @@ from sage_spinpoly.core.files import read_bytes
 from sage_spinpoly.core.rationals import QQ, Exact, rational
 from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.text_encoding import decode, source_name
-from sage_spinpoly.families.conjectures.arithmetic import Form, pointing
+from sage_spinpoly.families.conjectures.arithmetic import Form, UndefinedError, pointing
 from sage_spinpoly.families.conjectures.cases import Case, sectors_from
 from sage_spinpoly.families.conjectures.every_r_parser import EveryRParser
 from sage_spinpoly.families.conjectures.parser import Parser
 from sage_spinpoly.families.conjectures.statement import Part, Statement
 from sage_spinpoly.families.orbital_names import numbers_of
-from sage_spinpoly.families.rational_functions import Value, substituted
+from sage_spinpoly.families.rational_functions import Value, holds_variable, substituted
 from sage_spinpoly.families.scope import Scope
 
 #: The largest file of inequalities, in bytes.
@@ -40,10 +41,6 @@ class Instance(NamedTuple):
     eta: dict[Value, Value]
     bound: Value
     weights: tuple[Value, ...]
-
-
-class UndefinedError(InputError):
-    """An index of the inequality is no orbital of the sector, or it divides by zero there."""
 
 
 def _exact(expression: Any) -> Any:
@@ -103,11 +100,16 @@ def listed(given: Inequalities, by_lines: bool = True) -> list[tuple[int, str]]:
 def parser_for(text: str, scope: Scope) -> Parser:
     """Return a parser that knows the names and the weights of ``scope``."""
     sectors = Case({}) if scope.sector else sectors_from(scope.family, scope.least_sizes)
+    parser: Parser
     if scope.every_r:
-        return EveryRParser(text, scope.names, sectors)
-    symbols: list[Form] = [{f"w{j}": QQ(1)} for j in range(1, scope.r + 1)]
-    weights: list[Form] = [{"": w} for w in scope.weights] if scope.weights else symbols
-    return Parser(text, scope.names, weights, sectors)
+        parser = EveryRParser(text, scope.names, sectors)
+    elif scope.weights:
+        parser = Parser(text, scope.names, [{"": w} for w in scope.weights], sectors)
+    else:
+        symbols: list[Form] = [{f"w{j}": QQ(1)} for j in range(1, scope.r + 1)]
+        parser = Parser(text, scope.names, symbols, sectors)
+    parser.skips_undefined = scope.skips_undefined
+    return parser
 
 
 def single_text(inequality: Inequality) -> str:
@@ -195,6 +197,14 @@ def is_admitted(part: Part, sector: Sector, i: int) -> bool:
     return all(substituted(c, numbers) >= 0 for c in part.conditions + part.piece)
 
 
+def refuse_undefined(part: Part, sector: Sector) -> None:
+    """Refuse an orbital that ``sector`` lacks, wherever the conditions on the sizes hold."""
+    on_sizes = tuple(x for x in (*part.conditions, *part.piece) if not holds_variable(x, "r"))
+    for i in running_indices(part, sector):
+        if is_admitted(part._replace(conditions=on_sizes, piece=()), sector, i):
+            refuse_missing_orbitals(part, sector, i)
+
+
 def instances(part: Part, sector: Sector, r: int) -> Iterator[Instance]:
     """Yield ``part`` in ``sector``, for each running index that its conditions admit."""
     for i in running_indices(part, sector):
@@ -202,6 +212,15 @@ def instances(part: Part, sector: Sector, r: int) -> Iterator[Instance]:
             yield instance_in(part, sector, r, i)
 
 
+def defined_instances(part: Part, sector: Sector, r: int) -> Iterator[Instance]:
+    """Like :func:`instances`, but leave out those that have no meaning in ``sector``."""
+    for i in running_indices(part, sector):
+        if is_admitted(part, sector, i):
+            with suppress(UndefinedError):
+                yield instance_in(part, sector, r, i)
+
+
 def instances_of(statement: Statement, scope: Scope) -> list[Instance]:
     """Return all that ``statement`` says in the one sector of ``scope``."""
-    return [x for part in statement.parts for x in instances(part, scope.one_sector(), scope.r)]
+    each = defined_instances if scope.skips_undefined else instances
+    return [x for part in statement.parts for x in each(part, scope.one_sector(), scope.r)]

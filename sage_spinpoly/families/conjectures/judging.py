@@ -11,8 +11,8 @@ from sage_spinpoly.families.conjectures.implication import TwoSided
 from sage_spinpoly.families.conjectures.in_a_family import Proof
 from sage_spinpoly.families.conjectures.in_one_irrep import trial_of
 from sage_spinpoly.families.conjectures.instances import (
-    instances,
     instances_of,
+    refuse_undefined,
 )
 from sage_spinpoly.families.conjectures.statement import Statement
 from sage_spinpoly.families.conjectures.verdict import Verdict
@@ -36,9 +36,9 @@ def _strengths(proofs: list[Proof], facets: bool) -> list[tuple[bool, bool]]:
                 found.append((True, facets and _is_facet(proof, points, start, large)))
         if found:
             return found
-    for proof in proofs:  # an index that no sector has is an error
-        sector = proof.family.sector(proof.whole.corner().values)
-        list(instances(proof.part, sector, proof.scope.r))
+    for proof in proofs:  # it applies nowhere, so an index may be mistyped
+        if not proof.scope.skips_undefined:
+            refuse_undefined(proof.part, proof.family.sector(proof.whole.corner().values))
     return []
 
 

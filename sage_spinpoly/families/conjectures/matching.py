@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from sage_spinpoly.core.limits import limits_lifted
 from sage_spinpoly.core.polytope.weights import stops_of
 from sage_spinpoly.core.representation.sector import Sector
+from sage_spinpoly.families.conjectures.arithmetic import UndefinedError
 from sage_spinpoly.families.conjectures.family_completeness import Givers
 from sage_spinpoly.families.conjectures.in_a_family import Proof
 from sage_spinpoly.families.conjectures.in_one_sector import Trial
 from sage_spinpoly.families.conjectures.instances import (
-    UndefinedError,
     instance_in,
     instances,
     is_admitted,
@@ -105,7 +106,7 @@ class Matching:
     def _normals(self, part: Part, sector: Sector) -> set[Ray]:
         """Return the normals of the facets that ``part`` gives in one sector of the family."""
         found = set()
-        for i in running_indices(part, sector)[:_LONGEST_SERIES]:
+        for i in running_indices(part, sector)[: None if limits_lifted() else _LONGEST_SERIES]:
             with suppress(UndefinedError):
                 if is_admitted(part, sector, i):
                     trial = Trial(instance_in(part, sector, self.scope.r, i), sector, self.scope)

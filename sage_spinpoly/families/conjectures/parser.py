@@ -28,6 +28,7 @@ from sage_spinpoly.families.conjectures.arithmetic import (
     MAX_DEPTH,
     Arithmetic,
     Form,
+    UndefinedError,
     WeightSum,
     constant,
     scaled,
@@ -49,6 +50,11 @@ _GROWING = (
 )
 
 
+def _given(conditions: tuple[Value, ...], series: Span | None) -> list[Value]:
+    """Return the polynomials that the clauses make 0 or more."""
+    return [*conditions, series.last - variable("i")] if series else list(conditions)
+
+
 class Parser(Arithmetic):
     """
     Reads one text. ``names`` says what N, d, ... stand for, and ``weights`` what each w does.
@@ -67,6 +73,8 @@ class Parser(Arithmetic):
         self.summed: Span | None = None
         #: The weights that the text names, if r is not fixed.
         self.weight_sums: list[WeightSum] = []
+        #: Whether a member of a series that has no meaning is left out. Otherwise it is an error.
+        self.skips_undefined = False
 
     def statement(self) -> Statement:
         """Read the whole text as an inequality."""
@@ -79,7 +87,7 @@ class Parser(Arithmetic):
         """Read the clauses from the position on, and then the relation before them."""
         column, word = self.column, self.take("", *_CLAUSES)
         if not word:
-            yield from self._pieces(self._relation, conditions, series)
+            yield from self._member(conditions, series)
         elif word == "for":
             name, _, start = self._new_name(), self.take("in"), self.position
 
@@ -113,11 +121,25 @@ class Parser(Arithmetic):
                     self.position = end
                     yield from self._parts((*conditions, *assumed, *varying), series)
 
+    def _member(self, conditions: tuple[Value, ...], series: Span | None) -> list[Part]:
+        """Read the relation, now that each index of a series has a value."""
+        names, repeats = dict(self.names), self.repeats
+        parts: list[Part] = []
+        try:
+            parts.extend(self._pieces(self._relation, conditions, series))
+        except UndefinedError:
+            # Other readings of its sums may have a meaning, so only a single one can be left out.
+            is_single = not parts and self.signs.assumed == _given(conditions, series)
+            if not (self.skips_undefined and is_single):
+                raise
+            self.names, self.repeats, self.depth, self.summed = names, repeats, 0, None
+        return parts
+
     def _readings(
         self, read: Callable[[], list[Value]], conditions: tuple[Value, ...], series: Span | None
     ) -> Iterator[tuple[list[Value], tuple[Value, ...], int]]:
         """Read once for each choice of the empty sums. Yield the result, where, and its end."""
-        given = [*conditions, series.last - variable("i")] if series else conditions
+        given = _given(conditions, series)
 
         def work(signs: Signs) -> tuple[list[Value], tuple[Value, ...], int]:
             self.signs = signs
@@ -126,7 +148,7 @@ class Parser(Arithmetic):
                 self._count(len(self.words))
             return found, tuple(x - _HALF for x in assumed), self.position
 
-        return outcomes(self.sectors.with_series(series and series.first), given, work)
+        return outcomes(self.sectors.with_series(series.first if series else None), given, work)
 
     def _pieces(
         self, read: Callable[[], list[Form]], conditions: tuple[Value, ...], series: Span | None
@@ -226,7 +248,7 @@ class Parser(Arithmetic):
         j = self._number(constant(index), column, "the j of w[j]", known=True)
         r = len(self.weights)
         if j.denominator() != 1 or not 1 <= j <= r:
-            self.fail(f"there is no weight w{j}: they are w1 to w{r}, as r = {r}.", column)
+            self.undefined(f"there is no weight w{j}: they are w1 to w{r}, as r = {r}.", column)
         return self.weights[int(j) - 1]
 
     def _series_range(self, column: int) -> Span:

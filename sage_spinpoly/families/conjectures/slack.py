@@ -25,8 +25,10 @@ from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
     by_powers,
+    degree,
     factors,
     holds_variable,
+    poles_of,
     running_total,
     substituted,
     terms_of,
@@ -35,6 +37,10 @@ from sage_spinpoly.families.rational_functions import (
 
 # The share of a step that the test of one bounded interval counts as.
 _HALVING = 1 / 16
+# The steps for an r that had to be settled by itself. A proof that goes r by r may never end.
+_FALSE_ALARM = 10
+# What each doubling of r adds to the steps for all larger r, since that may never end either.
+_DOUBLING = 1 / 8
 
 
 class _Cut(NamedTuple):
@@ -160,7 +166,14 @@ class Slack:
             return bool(gap >= 0)
         if signs.is_not_negative(gap):
             return True
-        if high is None or low == high or not holds_variable(gap, "r"):
+        if low == high or not holds_variable(gap, "r"):
+            return False
+        if degree(gap) > 2 and not any(holds_variable(pole, "r") for pole in poles_of(gap)):
+            # A square in the sizes shows only in the coefficients of the powers of r - low.
+            shifted = substituted(gap, {"r": low + variable("s")})
+            if all(map(signs.is_not_negative, by_powers(shifted, "s"))):
+                return True
+        if high is None:
             return False
         sign = 1
         for p in factors(gap):
@@ -175,8 +188,9 @@ class Slack:
     ) -> Doubt | None:
         """Return the doubt at the least r from ``first`` to ``last``. ``step`` counts the work."""
 
-        def is_settled(gaps: list[Value], low: int, high: int | None) -> bool | None:
-            step(1 if high is None else _HALVING)
+        def is_settled(gaps: list[Value], start: int, low: int, high: int | None) -> bool | None:
+            doublings = low.bit_length() - start.bit_length()
+            step(1 + doublings * _DOUBLING if high is None else _HALVING)
             signs = self._signs_from(low, high)
             if self._is_excluded(low, high, signs.case):
                 return True
@@ -189,9 +203,12 @@ class Slack:
             # A linear piece lies between the gaps at its two cuts, and the gap at k = 0 is 0.
             for start, end, gap, curve in pieces:
                 gaps += [gap] if curve is None else bernstein(curve, "j", start, end)
-            for r, settled in bisected(low, high, partial(is_settled, gaps)):
-                if not settled and (doubt := self._doubt_at(r, pieces, step)):
+            for r, settled in bisected(low, high, partial(is_settled, gaps, low)):
+                if settled:
+                    continue
+                if doubt := self._doubt_at(r, pieces, step):
                     return doubt
+                step(_FALSE_ALARM)
         return None
 
     def _doubt_at(

@@ -18,7 +18,6 @@ from itertools import accumulate, combinations, permutations, product
 from math import comb
 from typing import NamedTuple
 
-from sage_spinpoly.core.errors import LimitError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.sector import Columns, Sector
@@ -28,7 +27,7 @@ from sage_spinpoly.families.rational_functions import Value
 MAX_COUNTED_TERMS = 1_000_000
 #: In a count of states, the most particles that one run of equal coefficients may share out.
 MAX_SHARED_PARTICLES = 50_000
-#: The most columns of a diagram with several rows whose states are counted. It cannot be lifted.
+#: The most columns of a diagram with several rows whose states are counted.
 MAX_COUNTED_COLUMNS = 6
 
 #: The number of states at each cost.
@@ -69,12 +68,11 @@ def counted(runs: Sequence[Run], columns: Columns, is_kept: Callable[[Value], bo
     counter = _Counter(runs, is_kept)
     if len(columns) == 1 and columns[0][0] == 1:
         counts = counter.filled(columns[0][1], bosons=True)
-    elif sum(count for _, count in columns) <= MAX_COUNTED_COLUMNS:
-        counts = counter.determinant([h for h, count in columns[::-1] for _ in range(count)])
     else:
-        raise LimitError(
-            f"The states of a diagram with more than {MAX_COUNTED_COLUMNS} columns are not counted."
-        )
+        width = sum(count for _, count in columns)
+        what = "The states of a diagram with {} columns would have to be counted"
+        check_limit(width, MAX_COUNTED_COLUMNS, what, "Give r")
+        counts = counter.determinant([h for h, count in columns[::-1] for _ in range(count)])
     return {cost: count for cost, count in counts.items() if count > 0}
 
 

@@ -60,7 +60,7 @@ def scope_for(
             r, w = (None, source.weights) if source.weights else (count, None)
     relaxed = source is None if relaxed is None else bool(relaxed)
     if r is None and w is None and relaxed:
-        return Scope.checked(1, None, S, sector, particles, N, d, shape).with_every_r(), []
+        return Scope.for_every_r(S, sector, particles, N, d, shape), []
     scope = Scope.checked(r, w, S, sector, particles, N, d, shape, relaxed)
     return scope, [c for c in own if c.sector == scope.sector and len(c.levels) == scope.r]
 

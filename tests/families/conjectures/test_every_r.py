@@ -21,6 +21,7 @@ from sage_spinpoly import (
     SpinSector,
     YoungSector,
     best_bound,
+    no_limits,
     verify,
     verify_all,
 )
@@ -349,7 +350,7 @@ def test_what_is_out_of_reach_is_undecided(spinpoly, text, cause):
 def test_a_search_that_is_cut_short_claims_no_least_r(monkeypatch):
     monkeypatch.setattr("sage_spinpoly.families.conjectures.in_a_family.MAX_CASES", 60)
     line = "l[1] <= N - 1 + (N^2 - 2*d^2)^2 - a*(N + d)^4*w[a+1] for a in 0..{}"
-    monkeypatch.setattr("sage_spinpoly.families.conjectures.every_r.MAX_TRIED_R", 1)
+    monkeypatch.setattr("sage_spinpoly.families.conjectures.r_by_r.MAX_TRIED_R", 1)
     assert verify(line.format(0), particles="bosons").undecided
     found = verify(line.format(1), particles="bosons")
     assert (found.valid, found.fails_from) == (False, None) and "smaller r" in found.reason
@@ -408,3 +409,74 @@ def test_the_line_on_smaller_sectors(spinpoly):
     # The only sectors in which this fails have fewer than four states.
     assert run("-r", 4, "-S", 0, "l[1] <= d - 1") == (0, True, True)
     assert run("-r", 3, "-S", 0, "l[1] <= d - 1") == (0, True, False)
+
+
+def test_an_r_at_which_the_text_is_refused_is_not_passed():
+    found = verify("l[1] <= 2 - floor(r/19)*2^(200*r)", N=4, S=0, d=4)
+    assert found.undecided and "At r = 11 the text is refused" in found.reason
+
+
+def test_what_has_no_meaning_at_one_r_is_left_out():
+    assert verify("l[r] <= 2", N=4, S=0, d=4).valid
+    assert verify("l[r] <= 1 if r >= 4", N=4, S=0, d=4).valid
+    assert verify("l[r+i] <= 1/2 for i in 1..d if r = 3", N=4, S=0, d=4).fails_from == 3
+    assert verify("l[1] <= 2 - floor(r/2)*w[a] for a in 1..5", S=0).fails_from == 2
+    with pytest.raises(InputError, match="no orbital"):
+        verify("l[r+4] <= 2", N=4, S=0, d=4)
+
+
+def test_lifted_limits_try_more_r():
+    line = "l[1] <= 2 - floor(r/14)"
+    assert verify(line, S=0).undecided
+    with no_limits():
+        assert verify(line, S=0).fails_from == 14
+
+
+@pytest.mark.parametrize("square", ["(K*K - d)^2", "d*(K*K - d)^2", "(r - 1)*(K*K - d)^2"])
+def test_a_square_in_the_sizes(square):
+    assert verify(f"l[1] <= 2 + {square}", S=0).valid
+    assert verify(f"l[1] <= 2 + {square}", r=2, S=0).valid
+    assert verify(f"l[1] <= 2 - {square}", S=0).valid is False
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_fixed_N_without_S_is_about_every_spin(seed):
+    random = Random(seed)
+    where = random.choice([{"N": 3}, {"N": 4}, {"N": 4, "d": 4}])
+    sectors = [s for s in ELECTRONS if all(getattr(s, k) == n for k, n in where.items())]
+    left = random_left(random, "KJ")
+    pieces = best_bound(left, **where).pieces
+    assert verify_all(pieces, **where).valid
+    text = f"{random.choice(pieces).partition(' if ')[0]} + {random.choice(CHANGES)}"
+    found = verify(text, **where)
+    assert not found.undecided and found.to_dict()["S"] is None
+    assert not any(fails(text, sectors, r) for r in range(1, found.fails_from or MOST_R)[:MOST_R])
+    if found.counterexample:
+        assert_refutes(text, found.counterexample)
+
+
+def test_every_spin_by_the_command(spinpoly):
+    for sizes in (["-N", 4], ["-N", 4, "-d", 4]):
+        status, out, _ = spinpoly("verify", *sizes, "l[1] <= 2 - w3/(S-a) for a in 0..1")
+        assert status == 1 and "N = 4, S = 1, d = 4" in out
+        status, out, _ = spinpoly("bound", *sizes, "l[K]")
+        assert status == 0 and "if S = 0" in out and "if S = 1" in out and "S = 2" not in out
+        assert spinpoly("verify", *sizes, "l[1] <= w0")[0] == 2
+
+
+def test_save_and_load(tmp_path):
+    from sage.misc.persist import load
+
+    tail = "sum(1..K) <= N - 1 + w1 - sum(w[j], j, 10^20, r)"
+    at_one_r = verify("l[K+1] <= N/3", r=3, S=0)
+    assert at_one_r.smaller_sectors is False
+    for found in (
+        verify(tail, S=0),
+        verify("l[1] <= 2", N=4),
+        verify_all([tail, "l[r] <= 2"], S=0),
+        best_bound("sum(1..K)", S=0),
+        at_one_r,
+    ):
+        found.save(str(tmp_path / "found"))
+        again = load(str(tmp_path / "found.sobj"))
+        assert again == found and again.to_json() == found.to_json() and again.to_latex()
