@@ -26,6 +26,7 @@ from sage_spinpoly.core.representation.sector import Sector, checked_rank
 from sage_spinpoly.core.result import Report, json_lines, read_document, titled
 from sage_spinpoly.families.family import ConstraintFamily, depends_on_weights, family_of
 from sage_spinpoly.families.from_json import stored_family
+from sage_spinpoly.families.orbital_names import row_count
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.families.symbolic import Facet
@@ -67,6 +68,23 @@ class Hierarchy(Report):
     def bounds_unchanged(self) -> bool:
         """Whether those normals keep their right sides."""
         return not self.changed
+
+    def _proved(self) -> list[str]:
+        """Return the names of the answers that the manual's theorem gives, for every r."""
+        sector = self._scope.sector
+        if sector is None or sector.d - row_count(sector) > self._scope.r:
+            return ["normals_nested", "bounds_unchanged", "limit_holds"]
+        return ["normals_nested", "limit_holds"]
+
+    def _theorem_lines(self) -> Iterator[str]:
+        proved = self._proved()
+        if "bounds_unchanged" in proved:
+            yield "All three are a theorem for every r, and this computation is its check."
+        else:
+            yield "The first and third are a theorem for every r, and this is its check."
+            yield "For the second, the theorem needs more than r empty orbitals."
+        if not all(getattr(self, name) for name in proved):
+            yield "The check FAILED, so one of the two lists is wrong. `spinpoly audit` tests each."
 
     def counts(self) -> Hierarchy:
         r"""
@@ -111,6 +129,7 @@ class Hierarchy(Report):
         r = self._scope.r
         yield f"From r = {r} to r = {r + 1}, for {self._scope.subject()}"
         yield from self.summary()
+        yield from self._theorem_lines()
         changed = [f"{before}  becomes  {after}" for before, after in self.changed]
         for title, rows in (("new", self.new), ("changed", changed), ("lost", self.lost)):
             if full or self._only_counts:
@@ -141,6 +160,7 @@ class Hierarchy(Report):
             "normals_nested": self.normals_nested,
             "bounds_unchanged": self.bounds_unchanged,
             "limit_holds": self.limit_holds,
+            "by_theorem": self._proved(),
             **{f"{key}_count": len(getattr(self, key)) for key in lists},
             **{key: collect(rows) for key, rows in lists.items() if not self._only_counts},
             "stability": None if stability is None else stability.to_dict(),
@@ -369,6 +389,10 @@ def hierarchy(
 
     This is done for a family or for one sector, which are named as in :func:`verify`. The options
     are those of :meth:`SpinSector.constraints`, but for ``checkpoint``.
+
+    It is a theorem that each normal stays, for every r. In a family, and in a sector with more
+    than r empty orbitals, its right side stays too. :ref:`hierarchy-theorem` has the proof. This
+    function does not rely on it, and so checks it.
 
     With ``relaxed=False``, the unrelaxed constraints of a sector are compared with those for one
     orbital more. The weights may then be numbers ``w``. The result has the lists ``kept``,

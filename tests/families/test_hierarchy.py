@@ -1,9 +1,20 @@
+import json
+from itertools import product
+
 import brute
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sage_spinpoly import InputError, SpinSector, constraint_family, hierarchy
+from sage_spinpoly import (
+    ConstraintFamily,
+    Hierarchy,
+    InputError,
+    SpinSector,
+    YoungSector,
+    constraint_family,
+    hierarchy,
+)
 
 
 @pytest.mark.parametrize("S", [None, 0, "1/2", 1])
@@ -75,3 +86,23 @@ def test_stability():
     singlet = SpinSector(6, 0, 6).stability(4)
     assert not singlet and singlet.has_family()
     assert list(singlet.conditions().values()) == [True, True, False]
+
+
+@pytest.mark.parametrize("shape", [[1], [2], [1, 1], [2, 1], [2, 2, 1], [3, 1], [3, 3, 1]])
+def test_the_computation_confirms_what_the_theorem_says(shape):
+    for r, empty in product(range(1, 5), range(1, 6)):
+        sector = YoungSector(shape, len(shape) + empty)
+        if sector.dimension() > r:
+            step = hierarchy(r, sector=sector)
+            document = step.to_dict()
+            assert all(document[key] for key in document["by_theorem"])
+            assert ("bounds_unchanged" in document["by_theorem"]) == (empty > r)
+            assert ("All three are a theorem" in step.to_text()) == (empty > r)
+
+
+def test_a_list_that_contradicts_the_theorem_is_called_wrong():
+    document = constraint_family(3, S=0).to_dict()
+    del document["constraints"][0]
+    damaged = ConstraintFamily.from_json(json.dumps(document))
+    assert "FAILED" in Hierarchy.between(constraint_family(2, S=0), damaged).to_text()
+    assert "FAILED" not in hierarchy(2, S=0).to_text()

@@ -7,7 +7,16 @@ from pathlib import Path
 
 import pytest
 
-from sage_spinpoly import best_bound, constraint_family, explain, verify_all
+from sage_spinpoly import (
+    BosonSector,
+    FermionSector,
+    SpinSector,
+    best_bound,
+    constraint_family,
+    explain,
+    verify,
+    verify_all,
+)
 
 SERIES = re.findall(
     r"^\w[\w ]*?(?: \(``(.*)``\))?, for r = .* give ([\d,]+) of the ([\d,]+) constraints.\n\n"
@@ -20,7 +29,7 @@ SERIES = re.findall(
 @pytest.mark.parametrize("number", range(4))
 def test_the_series_of_the_manual(spinpoly, number):
     options, given, total, text = SERIES[number]
-    arguments = [*options.split(), *text.strip().split("\n\n")]
+    arguments = [*options.split(), *re.sub(r"# .*\n", "", text).strip().split("\n\n")]
     assert spinpoly("verify", "-r", "2..7", "--require", "facet", *arguments)[0] == 0
     status, out, _ = spinpoly("verify", "-r", 9, *arguments, "--explain", "--format", "json")
     (row,) = json.loads(out)["ranks"]
@@ -47,3 +56,26 @@ def test_the_new_results_pickle_and_compare():
     for result, again in zip(results(), results(), strict=True):
         assert pickle.loads(pickle.dumps(result)) == again and hash(result) == hash(again)
         assert json.loads(result.to_json()) and result.to_latex()
+
+
+def proved_series():
+    """Yield the family and the text of each series that the manual calls a theorem."""
+    for options, _, _, text in SERIES:
+        for series in re.findall(r"# \w+: theorem\n((?:    .*\n)+)", text):
+            yield options, " ".join(series.split())
+
+
+@pytest.mark.parametrize(("options", "series"), list(proved_series()))
+def test_members_of_the_proved_series_far_beyond_the_lists(options, series):
+    """The search for the best states, which counts nothing, finds two levels and a facet."""
+    sector = {
+        "": SpinSector(400, 60, 400),
+        "-S 0": SpinSector(400, 0, 400),
+        "--bosons": BosonSector(200, 200),
+        "--fermions": FermionSector(200, 400),
+    }[options]
+    inequality = series.partition(" for ")[0]
+    for a, b in ((2, 3), (3, 2), (1, 6)):
+        member = re.sub(r"\bb\b", str(b), re.sub(r"\ba\b", str(a), inequality))
+        verdict = verify(member, 60, sector=sector)
+        assert verdict.valid and verdict.tight and verdict.facet, member
