@@ -17,6 +17,8 @@ from sage_spinpoly.relaxed.membership.report import Membership
 
 T = TypeVar("T")
 
+_MEAN_FIELD_KEYS = ("energy", "levels", "excitation_energies", "lineup", "residual", "converged")
+
 
 @dataclass(frozen=True, repr=False)
 class Summary(Result):
@@ -41,7 +43,7 @@ class Summary(Result):
             "check": self.membership.to_dict(),
             "functional": F.get("value"),
             **{f"functional_{key}": F.get(key) for key in ("lower_bound", "gap", "residual")},
-            **{f"hartree_fock_{k}": mean_field.get(k) for k in ("energy", "lineup", "residual")},
+            **{f"hartree_fock_{key}": mean_field.get(key) for key in _MEAN_FIELD_KEYS},
         }
 
     def _repr_(self) -> str:
@@ -77,5 +79,7 @@ def summarise(H: Hamiltonian, w: Numbers, progress: bool = True) -> Summary:
             "The functional",
             lambda: relaxed_functional(H, exact.one_rdm, weights, progress=progress),
         ),
-        _within_reach("Ensemble Hartree-Fock", lambda: ensemble_hartree_fock(H, weights)),
+        _within_reach(
+            "Ensemble Hartree-Fock", lambda: ensemble_hartree_fock(H, weights, progress=progress)
+        ),
     )

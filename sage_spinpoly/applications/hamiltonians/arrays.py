@@ -31,11 +31,11 @@ def numeric_array(value: ArrayLike, name: str) -> np.ndarray:
     elif hasattr(value, "toarray"):
         value = value.toarray()
     try:
-        array = np.array(value)
+        array = np.array(value, order="C")
         if array.dtype.kind in "UO":
             entries = [rational(x, name) if isinstance(x, str) else x for x in array.flat]
             array = np.array([complex(x) for x in entries]).reshape(array.shape)
-        array = array.astype(complex if array.dtype.kind == "c" else float)
+        array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be a rectangular array of numbers ({error}).") from None
     if not (abs(array) < _LARGEST_ENTRY).all():
@@ -69,39 +69,53 @@ def hermitian_part(matrix: np.ndarray, name: str, tolerance: float = 1e-8) -> np
     return (matrix + matrix.conj().T) / 2
 
 
-def _unpacking(n: int) -> np.ndarray:
-    """Return the place of each entry of a symmetric matrix in its lower triangle."""
+def packed_places(n: int) -> np.ndarray:
+    """Return the place of each entry of a symmetric matrix in its lower triangle, row by row."""
     i, j = np.indices((n, n))
     return np.maximum(i, j) * (np.maximum(i, j) + 1) // 2 + np.minimum(i, j)
+
+
+def _average_with(array: np.ndarray, order: tuple[int, ...], tolerance: float) -> float:
+    """
+    Return how far ``array`` is from its transpose. Within ``tolerance``, average the two in place.
+
+    The work goes slice by slice, since a second array of integrals might not fit in memory.
+    """
+    transpose = array.transpose(order)
+    error = max(abs(a - b).max() for a, b in zip(array, transpose, strict=True))
+    if 0 < error <= tolerance:
+        for a, b in zip(array, transpose, strict=True):
+            a[...] = b[...] = (a + b) / 2
+    return float(error)
 
 
 def two_electron_array(value: ArrayLike, d: int, complex_orbitals: bool) -> np.ndarray:
     """Return all (pq|rs), from a full or packed array that must have their symmetry."""
     eri, pairs = real_array(value, "eri"), d * (d + 1) // 2
     if eri.shape == (pairs * (pairs + 1) // 2,):
-        eri = eri[_unpacking(pairs)]
-    if eri.shape == (pairs, pairs):
-        eri = eri[_unpacking(d)][:, :, _unpacking(d)]
-    if eri.shape != (d,) * 4:
+        eri = eri[packed_places(pairs)]
+    packed = eri.shape == (pairs, pairs)
+    if not packed and eri.shape != (d,) * 4:
         raise InputError(
             f"eri has the shape {eri.shape}, but h has {d} orbitals. Give it the shape "
             f"{(d,) * 4}, or one of PySCF's packed forms."
         )
-    for order in ((1, 0, 3, 2), (2, 3, 0, 1), (1, 0, 2, 3)):
-        error = abs(eri - eri.transpose(order)).max()
-        if error <= 1e-8 * max(1, abs(eri).max()):
-            eri = (eri + eri.transpose(order)) / 2
-        elif order != (1, 0, 2, 3):
+    tolerance = 1e-8 * max(1, eri.max(), -eri.min())
+    for order in [(1, 0)] if packed else [(1, 0, 3, 2), (2, 3, 0, 1)]:
+        if (error := _average_with(eri, order, tolerance)) > tolerance:
             raise InputError(
                 f"eri misses the symmetry (pq|rs) = (rs|pq) = (qp|sr) of a Hermitian operator by "
                 f"{error:.2g}. If rounding is the cause, average it over those transposes."
             )
-        elif not complex_orbitals:
-            raise InputError(
-                f"eri misses the symmetry (pq|rs) = (qp|rs) of real orbitals by {error:.2g}. If it "
-                "holds <pq|rs>, pass eri.transpose(0, 2, 1, 3). If it holds (pq|rs) of complex "
-                "orbitals, such as plane waves, pass complex_orbitals=True."
-            )
+    if packed:
+        return eri.take(packed_places(d), axis=1).take(packed_places(d), axis=0)
+    error = _average_with(eri, (1, 0, 2, 3), tolerance)
+    if error > tolerance and not complex_orbitals:
+        raise InputError(
+            f"eri misses the symmetry (pq|rs) = (qp|rs) of real orbitals by {error:.2g}. If it "
+            "holds <pq|rs>, pass eri.transpose(0, 2, 1, 3). If it holds (pq|rs) of complex "
+            "orbitals, such as plane waves, pass complex_orbitals=True."
+        )
     return eri
 
 

@@ -20,6 +20,11 @@ from sage_spinpoly.relaxed_polytope import SpinPolytope
 _DEGENERATE = 1e-8
 
 
+def excitations_of(levels: tuple[float, ...]) -> tuple[float, ...]:
+    """Return how far each of the increasing ``levels``, but the first, lies above the first."""
+    return tuple(level - levels[0] for level in levels[1:])
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Ensemble(ArrayResult):
     """The lowest states of a sector, mixed with the weights w. See :func:`exact_ensemble`."""
@@ -50,6 +55,11 @@ class Ensemble(ArrayResult):
         return tuple(natural_orbitals(self.one_rdm, labels)[0].tolist())
 
     @property
+    def excitation_energies(self) -> tuple[float, ...]:
+        """How far each of the r - 1 higher states lies above the lowest, in the units of H."""
+        return excitations_of(self.energies)
+
+    @property
     def unique(self) -> bool:
         """Whether this is the only ensemble of least energy."""
         return not self.degenerate_places
@@ -59,6 +69,7 @@ class Ensemble(ArrayResult):
         return {
             **self.polytope.to_dict(),
             "energies": list(self.energies),
+            "excitation_energies": list(self.excitation_energies),
             "ensemble_energy": self.energy,
             "one_body_energy": self.one_body_energy,
             "core_energy": self.core_energy,
@@ -69,8 +80,10 @@ class Ensemble(ArrayResult):
         }
 
     def _repr_(self) -> str:
-        rows = {
-            "energies": decimals(self.energies),
+        rows = {"energies": decimals(self.energies)}
+        if len(self.energies) > 1:
+            rows["excitation energies"] = decimals(self.excitation_energies)
+        rows |= {
             "ensemble energy": decimals([self.energy]),
             "one-body energy": decimals([self.one_body_energy]),
             "core energy": decimals([self.core_energy]),
@@ -94,12 +107,13 @@ def exact_ensemble(H: Hamiltonian, w: Numbers) -> Ensemble:
         sage: from sage_spinpoly.applications import Hamiltonian, exact_ensemble
         sage: exact_ensemble(Hamiltonian.hubbard(2, N=2, S=0, U=3), [0.7, 0.3])
         Ensemble of the lowest states for N = 2, S = 0, d = 2, w = (7/10, 3/10)
-          energies         -1.00000000, 3.00000000
-          ensemble energy  0.20000000
-          one-body energy  -1.12000000
-          core energy      0.00000000
-          occupations      1.560000, 0.440000
-          residual         ...
+          energies             -1.00000000, 3.00000000
+          excitation energies  4.00000000
+          ensemble energy      0.20000000
+          one-body energy      -1.12000000
+          core energy          0.00000000
+          occupations          1.560000, 0.440000
+          residual             ...
     """
     P, weights = polytope_of(H, w)
     operator = Operator(H.sector, H.h, H.eri)

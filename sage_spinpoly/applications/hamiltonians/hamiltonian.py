@@ -351,6 +351,11 @@ def polytope_of(H: Hamiltonian, w: Numbers) -> tuple[SpinPolytope, np.ndarray]:
     return P, np.array([float(weight) for weight in P.weights])
 
 
+def twice_spin_of(H: Hamiltonian) -> int:
+    """Return 2S: the number of singly occupied orbitals in the highest weight."""
+    return list(H.sector.without_symmetry().highest_weight()).count(1)
+
+
 def refuse_irrep(H: Hamiltonian, what: str) -> None:
     """Refuse a Hamiltonian whose states are restricted to one irrep."""
     if isinstance(H, Hamiltonian) and H.sector.symmetry is not None:

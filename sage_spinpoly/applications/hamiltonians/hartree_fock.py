@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import islice
+from itertools import pairwise
 
 import numpy as np
 
 from sage_spinpoly.applications.hamiltonians.arrays import ArrayResult, decimals, report
+from sage_spinpoly.applications.hamiltonians.configuration_states import hamiltonian_between
+from sage_spinpoly.applications.hamiltonians.ensemble import excitations_of
 from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian, polytope_of, setting
-from sage_spinpoly.applications.hamiltonians.mean_field import MeanField
+from sage_spinpoly.applications.hamiltonians.lineup_search import lowest_mean_field
 from sage_spinpoly.core.aliases import Document, Number, Numbers
-from sage_spinpoly.core.limits import check_limit, limits_lifted
+from sage_spinpoly.core.errors import InputError, notify
+from sage_spinpoly.core.polytope.weights import stops_of
 from sage_spinpoly.core.rationals import integer
-from sage_spinpoly.core.representation.sector import Configuration, sorted_in_blocks
-from sage_spinpoly.core.states.rotation import eigh_by_blocks
-from sage_spinpoly.relaxed.polytope.body import body_of
+from sage_spinpoly.core.representation.sector import Configuration
 from sage_spinpoly.relaxed_polytope import SpinPolytope
 
-#: The most orbital optimisations: generating vertices times starts.
-MAX_OPTIMISATIONS = 600
-
-# With a spatial symmetry: the functionals that a round of the search draws, and how many of their
-# vertices it optimises.
-_DRAWS, _OPTIMISED = 300, 8
+_NOT_CONVERGED = (
+    "The orbitals of ensemble Hartree-Fock did not converge. The result is the best point that "
+    "was reached, and its energy is still an upper bound."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +33,8 @@ class HartreeFock(ArrayResult):
     polytope: SpinPolytope
     #: The ensemble energy, core energy included. It is an upper bound on the exact one.
     energy: float
-    #: The energy of each state. These are no bounds on the single levels.
+    #: The energy of each state. States of equal weight can be mixed freely, so theirs are the
+    #: eigenvalues of H among them. The weighted sum is ``energy``. For a spectrum use ``levels``.
     energies: tuple[float, ...]
     #: The configuration of each state.
     lineup: tuple[Configuration, ...]
@@ -44,6 +44,20 @@ class HartreeFock(ArrayResult):
     occupations: tuple[float, ...]
     #: The norm of the energy's gradient with respect to orbital rotations.
     residual: float
+    #: The eigenvalues of H in the span of all r states, lowest first. Each is an upper bound on
+    #: the exact level of its rank. A result that a release before 1.3 saved has ``None``.
+    levels: tuple[float, ...] | None = None
+    #: Whether the orbitals reached a stationary point.
+    converged: bool = True
+
+    @property
+    def excitation_energies(self) -> tuple[float, ...]:
+        """How far each of the r - 1 higher ``levels`` lies above the lowest, in the units of H."""
+        if self.levels is None:
+            raise InputError(
+                "This result was saved without its levels. Run ensemble_hartree_fock again."
+            )
+        return excitations_of(self.levels)
 
     @property
     def one_rdm(self) -> np.ndarray:
@@ -54,15 +68,19 @@ class HartreeFock(ArrayResult):
         return self.energy
 
     def to_dict(self) -> Document:
-        """Return all fields."""
+        """Return all fields, and the excitation energies."""
+        levels = self.levels
         return {
             **self.polytope.to_dict(),
             "energy": self.energy,
             "energies": list(self.energies),
+            "levels": None if levels is None else list(levels),
+            "excitation_energies": None if levels is None else list(self.excitation_energies),
             "lineup": [list(configuration) for configuration in self.lineup],
             "occupations": list(self.occupations),
             "orbitals": self.orbitals.tolist(),
             "residual": self.residual,
+            "converged": self.converged,
         }
 
     def _repr_(self) -> str:
@@ -70,111 +88,68 @@ class HartreeFock(ArrayResult):
             "energy": f"{decimals([self.energy])} (upper bound)",
             "lineup": ", ".join("".join(map(str, n)) for n in self.lineup),
             "state energies": decimals(self.energies),
-            "occupations": decimals(self.occupations, 6),
-            "residual": f"{self.residual:.1e}",
         }
-        return report(f"Ensemble Hartree-Fock for {setting(self.polytope)}", rows)
+        if self.levels is not None and len(self.levels) > 1:
+            rows["levels"] = f"{decimals(self.levels)} (of H in the span of the states)"
+            rows["excitation energies"] = decimals(self.excitation_energies)
+        rows["occupations"] = decimals(self.occupations, 6)
+        rows["residual"] = f"{self.residual:.1e}"
+        notes = [] if self.converged else [_NOT_CONVERGED]
+        return report(f"Ensemble Hartree-Fock for {setting(self.polytope)}", rows, notes)
 
 
-def _optimised(P: SpinPolytope, vertex: MeanField, start: np.ndarray) -> HartreeFock:
-    """Return the local minimum below the orbitals ``start``."""
-    orbitals, core = vertex.optimised(start), vertex.H.core_energy
-    energies, gradient = vertex.terms(occupied := orbitals[:, vertex.used])
-    return HartreeFock(
-        polytope=P,
-        energy=float(vertex.weights @ energies + core),
-        energies=tuple((energies + core).tolist()),
-        lineup=vertex.lineup,
-        orbitals=orbitals,
-        occupations=tuple((vertex.weights @ np.array(vertex.lineup)).tolist()),
-        residual=float(np.linalg.norm(gradient @ occupied.T - occupied @ gradient.T)),
-    )
-
-
-def _nearby_lineups(
-    P: SpinPolytope, levels: np.ndarray, spread: float, random: np.random.Generator
-) -> set[tuple[Configuration, ...]]:
-    """Return the lineups that fill the orbital ``levels``, shaken from not at all to ``spread``."""
-    body, lineups = body_of(P.sector, P.weights), set()
-    for noise in np.linspace(0, 1, _DRAWS) ** 2 + 1e-11:
-        a = -levels / spread + noise * random.standard_normal(len(levels))
-        lineups.add(body.lineup_for(sorted_in_blocks(P.sector, [int(x * 2**50) for x in a])))
-    return {tuple(tuple(map(int, n)) for n in lineup) for lineup in lineups}
-
-
-def _searched(
-    H: Hamiltonian, P: SpinPolytope, guesses: list[np.ndarray], random: np.random.Generator
-) -> HartreeFock:
-    """
-    Return the best of the vertices that a search meets. One irrep has too many to try them all.
-
-    A round draws vertices that fill the levels of the Fock matrix, more or less, and optimises
-    those of least energy in the best orbitals so far. The first round starts from ``H.h``.
-    """
-    weights, blocks = np.array(P.weights, dtype=float), H.sector.blocks()
-    best: HartreeFock | None = None
-    fock, tried = H.h, set[tuple[Configuration, ...]]()
-    while True:
-        levels, orbitals = eigh_by_blocks(fock, blocks)
-        spread = max(levels.std(), abs(H.eri).max() / 2) or 1.0
-        lineups = sorted(_nearby_lineups(P, levels - levels.mean(), spread, random) - tried)
-        energies = [MeanField(H, lineup, weights).energy(orbitals) for lineup in lineups]
-        chosen = [lineups[k] for k in np.argsort(energies, kind="stable")[:_OPTIMISED]]
-        tried.update(chosen)
-        vertices = (MeanField(H, lineup, weights) for lineup in chosen)
-        found = [_optimised(P, vertex, guess) for vertex in vertices for guess in guesses]
-        if (
-            best is not None
-            and min(map(float, found), default=np.inf) > best.energy - 1e-9 * spread
-        ):
-            return best
-        best = min(found, key=float)
-        gamma = best.one_rdm
-        fock = H.h + np.einsum("pqrs,sr", H.eri, gamma) - np.einsum("psrq,sr", H.eri, gamma) / 2
+def _state_energies(P: SpinPolytope, matrix: np.ndarray) -> tuple[float, ...]:
+    """Return the eigenvalues of ``matrix`` within each run of states that have one weight."""
+    runs = pairwise([0, *stops_of(P.r, P.weights)])
+    values = [np.linalg.eigvalsh(matrix[start:stop, start:stop]) for start, stop in runs]
+    return tuple(np.concatenate(values).tolist())
 
 
 def ensemble_hartree_fock(
-    H: Hamiltonian, w: Numbers, *, starts: Number = 6, seed: Number = 0
+    H: Hamiltonian, w: Numbers, *, starts: Number = 6, seed: Number = 0, progress: bool = True
 ) -> HartreeFock:
     r"""
     Return the least ensemble energy of single configurations in one set of real orbitals.
 
-    Each generating vertex is optimised from ``starts`` sets of orbitals: the eigenvectors of
-    ``H.h``, the orbitals of ``H``, and random ones. The result is an upper bound on the exact
-    ensemble energy. For ``w = [1]`` the method is RHF or ROHF.
+    The result is an upper bound on the exact ensemble energy. For ``w = [1]`` the method is RHF or
+    ROHF. The ``excitation_energies`` come from the eigenvalues of H in the span of the states.
 
-    With a spatial symmetry each orbital keeps its irrep. The vertices are then too many to try,
-    and a seeded search picks those of low energy.
+    Each generating vertex is optimised from ``starts`` sets of orbitals: the eigenvectors of
+    ``H.h``, the orbitals of ``H``, and random ones. With a spatial symmetry each orbital keeps its
+    irrep. The vertices are then too many to try, and a seeded search picks those of low energy.
+    A long run shows a progress bar, unless ``progress=False``.
 
     EXAMPLES::
 
         sage: from sage_spinpoly.applications import Hamiltonian, ensemble_hartree_fock
-        sage: ensemble_hartree_fock(Hamiltonian.hubbard(2, N=2, S=0, U=3), [0.7, 0.3])
+        sage: found = ensemble_hartree_fock(Hamiltonian.hubbard(2, N=2, S=0, U=3), [0.7, 0.3])
+        sage: found
         Ensemble Hartree-Fock for N = 2, S = 0, d = 2, w = (7/10, 3/10)
-          energy          0.55000000 (upper bound)
-          lineup          20, 11
+          energy               0.55000000 (upper bound)
+          lineup               20, 11
         ...
+        sage: found.excitation_energies  # abs tol 1e-6
+        (3.5,)
     """
     P, weights = polytope_of(H, w)
     starts, seed = integer(starts, "starts", least=1), integer(seed, "seed", least=0)
-    limit, symmetric = None if limits_lifted() else MAX_OPTIMISATIONS + 1, H.sector.symmetry
-    lineups = [] if symmetric else list(islice(P.lineups(), limit))
-    check_limit(
-        (_OPTIMISED if symmetric else len(lineups)) * starts,
-        MAX_OPTIMISATIONS,
-        "Ensemble Hartree-Fock would take {} orbital optimisations or more",
-        "Use fewer weights or fewer starts",
-    )
-    d, random = H.sector.d, np.random.default_rng(seed)
-    blocks = H.sector.blocks()
-    guesses = [eigh_by_blocks(H.h, blocks)[1], np.eye(d), *[np.zeros((d, d))] * (starts - 2)][
-        :starts
-    ]
-    # Orbitals with the symmetry of H can sit on a saddle point, so even good guesses are shaken.
-    guesses = [guess + 1e-3 * random.standard_normal((d, d)) for guess in guesses]
-    if symmetric:
-        return _searched(H, P, guesses if len(blocks) < d else guesses[:1], random)
-    vertices = (MeanField(H, tuple(tuple(map(int, n)) for n in l), weights) for l in lineups)
-    return min(
-        (_optimised(P, vertex, guess) for vertex in vertices for guess in guesses), key=float
+    best = lowest_mean_field(H, P, weights, starts, np.random.default_rng(seed), progress)
+    if not best.converged:
+        notify(_NOT_CONVERGED)
+    states = best.mean_field
+    integrals = states.optimiser.integrals(best.orbitals, states.used)
+    terms = states.coefficients(integrals)
+    spin_functions = states.spin_functions(integrals)
+    matrix = hamiltonian_between(H, best.orbitals, states.configurations, spin_functions)
+    torque = integrals.torque(terms) * states.optimiser.same_irrep
+    return HartreeFock(
+        polytope=P,
+        energy=integrals.energy(terms) + H.core_energy,
+        energies=_state_energies(P, matrix),
+        lineup=states.lineup,
+        orbitals=best.orbitals,
+        occupations=tuple(states.occupations.tolist()),
+        residual=float(2 * np.linalg.norm(torque)),
+        levels=tuple(np.linalg.eigvalsh(matrix).tolist()),
+        converged=best.converged,
     )

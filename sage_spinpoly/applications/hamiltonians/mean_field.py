@@ -1,106 +1,106 @@
 """
-The ensemble energy of one lineup of configurations, as a function of the orbitals.
+The ensemble energy of one lineup of configurations, and its minimum over the orbitals.
 
-Within one configuration the Hamiltonian has Coulomb and exchange integrals only, and acts on
-the spins of the open shells. So no matrix of the size of the sector is needed.
+Within one configuration the Hamiltonian has only Coulomb and exchange integrals. So the energy has
+the form that the orbital optimiser takes, once the spins of the open shells are coupled.
 """
 
 from __future__ import annotations
 
-from functools import lru_cache
-from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from sage_spinpoly.applications.hamiltonians.frames import minimise_frame
-from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian
-from sage_spinpoly.core.rationals import Rational
-from sage_spinpoly.core.representation.particles import Spin
-from sage_spinpoly.core.representation.sector import Configuration
-from sage_spinpoly.core.states.operators import generators
-from sage_spinpoly.core.states.rotation import within_blocks
+from sage_spinpoly.applications.hamiltonians.configuration_states import spin_couplings
+from sage_spinpoly.applications.hamiltonians.hamiltonian import twice_spin_of
+from sage_spinpoly.applications.hamiltonians.orbital_energy import Coefficients, OrbitalIntegrals
+from sage_spinpoly.applications.hamiltonians.orbital_optimiser import OrbitalOptimiser
+from sage_spinpoly.core.states.rotation import block_labels, eigh_by_blocks
+from sage_spinpoly.relaxed.polytope.lineups import Lineup
 
-# The rounds of L-BFGS that one optimisation may take.
-_ROUNDS = 15
-
-
-@lru_cache(maxsize=16)
-def _open_exchange(shells: int, S: Rational) -> np.ndarray:
-    """Return E_ab E_ba - 1 for all a != b, on the spin couplings of the open ``shells``."""
-    E = generators(Spin(shells, S, shells))
-    couplings = np.flatnonzero((E.occupations == 1).all(axis=1))
-    result = np.zeros((shells, shells, len(couplings), len(couplings)))
-    for a, b in combinations(range(shells), 2):
-        hop = E.single(a, b)[:, couplings]
-        result[a, b] = result[b, a] = (hop.T @ hop).toarray() - np.eye(len(couplings))
-    return result
+# The rounds of the orbital optimiser that one minimisation may take.
+_ROUNDS = 100
 
 
-def _exchange(S: Rational, n: np.ndarray) -> np.ndarray:
-    """Return E_ij E_ji - n_i for all i != j, as matrices on the states of configuration ``n``."""
-    shells = np.flatnonzero(n == 1)
-    closed = -np.outer(n, n) / 2 * (1 - np.eye(len(n)))
-    if len(shells) < 2:
-        return closed[:, :, None, None]
-    inner = _open_exchange(len(shells), S)
-    result = np.multiply.outer(closed, np.eye(inner.shape[2]))
-    result[np.ix_(shells, shells)] = inner
-    return result
+class LocalMinimum(NamedTuple):
+    """Where a minimisation ended. The energy is without the constant of the Hamiltonian."""
+
+    energy: float
+    mean_field: MeanField
+    orbitals: np.ndarray
+    converged: bool
 
 
 class MeanField:
-    """One lineup. Its energy depends on the orbitals that it occupies, which are ``used``."""
+    """The states of one lineup, mixed with ``weights``."""
 
-    def __init__(self, H: Hamiltonian, lineup: tuple[Configuration, ...], w: np.ndarray) -> None:
-        self.H, self.lineup, self.weights = H, lineup, w
-        self.used = np.flatnonzero(np.sum(lineup, axis=0)) if H.sector.N else np.arange(1)
-        self.n = np.array(lineup, dtype=float)[:, self.used]
-        self.exchange = {
-            configuration: _exchange(H.sector.S, self.n[lineup.index(configuration)])
-            for configuration in dict.fromkeys(lineup)
-        }
+    def __init__(self, optimiser: OrbitalOptimiser, lineup: Lineup, weights: np.ndarray) -> None:
+        self.optimiser, self.weights = optimiser, weights
+        self.lineup = tuple(tuple(map(int, n)) for n in lineup)
+        #: The configurations, as rows.
+        self.configurations = np.array(self.lineup)
+        #: The mean occupation of each orbital.
+        self.occupations = weights @ self.configurations
+        #: The orbitals that some state occupies.
+        self.used = np.flatnonzero(self.occupations)
+        self._open_shells = [np.flatnonzero(n == 1) for n in self.configurations]
+        twice_spin = twice_spin_of(optimiser.H)
+        self._couplings = [spin_couplings(len(own), twice_spin) for own in self._open_shells]
 
-    def terms(self, orbitals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the energy of each state in the used ``orbitals``, and the mean gradient."""
-        h, d = self.H.h, len(orbitals)
-        half = (self.H.eri.reshape(-1, d) @ orbitals).reshape(d, d, d, -1)
-        # (pi|jj) and (pj|ji), with the first index not transformed.
-        coulomb = orbitals.T @ np.einsum("pqrj,rj->pqj", half, orbitals)
-        exchange = orbitals.T @ np.einsum("qprj,qj->prj", half, orbitals)
-        K = np.einsum("pij,pi->ij", exchange, orbitals)
-        energies, gradient = np.zeros(len(self.n)), np.zeros_like(orbitals)
-        for j, (configuration, n) in enumerate(zip(self.lineup, self.n, strict=True)):
-            # A repeated configuration takes its spin couplings in the order of their energy,
-            # which keeps the states orthonormal and is the best choice for decreasing weights.
-            matrices = self.exchange[configuration]
-            spins = np.linalg.eigh(np.tensordot(K, matrices, 2))[1]
-            spin = spins[:, self.lineup[:j].count(configuration)]
-            one = h @ orbitals * n
-            two = (coulomb * (np.outer(n, n) - np.diag(n))).sum(axis=2)
-            two += (exchange * (matrices @ spin @ spin)).sum(axis=2)
-            energies[j] = np.vdot(orbitals, one + two / 2)
-            gradient += 2 * self.weights[j] * (one + two)
-        return energies, gradient
+    def spin_functions(self, integrals: OrbitalIntegrals) -> list[np.ndarray]:
+        """
+        Return the best spin function of each state.
 
-    def energy(self, orbitals: np.ndarray) -> float:
-        """Return the ensemble energy in a full set of ``orbitals``, without the core energy."""
-        return float(self.weights @ self.terms(orbitals[:, self.used])[0])
+        A repeated configuration takes its spin functions in the order of their energy. That keeps
+        the states orthonormal, and is the best choice for decreasing weights.
+        """
+        found = []
+        for j, shells in enumerate(self._open_shells):
+            functions = self._couplings[j].by_energy(integrals.exchange[np.ix_(shells, shells)])
+            found.append(functions[self.lineup[:j].count(self.lineup[j])])
+        return found
 
-    def optimised(self, start: np.ndarray) -> np.ndarray:
-        """Return all orbitals at the local minimum below ``start``. Each keeps its irrep."""
-        scale, blocks = (
-            max(abs(self.H.h).max(), abs(self.H.eri).max()) or 1.0,
-            self.H.sector.blocks(),
-        )
+    def coefficients(self, integrals: OrbitalIntegrals) -> Coefficients:
+        """Return the coefficients of the ensemble energy, with the best spin functions."""
+        coulomb = (self.configurations.T * self.weights) @ self.configurations
+        exchange = coulomb / 2
+        for j, spin_function in enumerate(self.spin_functions(integrals)):
+            shells = self._open_shells[j]
+            # Two open shells have their own coefficient, in place of the 1/2 from above.
+            own = self._couplings[j].exchange(spin_function)
+            exchange[np.ix_(shells, shells)] += self.weights[j] * (own - 0.5)
+        return Coefficients(self.occupations, coulomb, exchange)
 
-        def objective(orbitals: np.ndarray) -> tuple[float, np.ndarray]:
-            energies, gradient = self.terms(orbitals)
-            return self.weights @ energies / scale, gradient / scale
+    def energy(self, integrals: OrbitalIntegrals) -> float:
+        """Return the ensemble energy, without the constant of the Hamiltonian."""
+        return integrals.energy(self.coefficients(integrals))
 
-        free, orbitals = within_blocks(blocks)[:, self.used], np.zeros_like(start)
-        orbitals[:, self.used] = minimise_frame(objective, start[:, self.used], _ROUNDS, free)
-        for block in map(np.array, blocks):
-            used, empty = np.intersect1d(block, self.used), np.setdiff1d(block, self.used)
-            rest = np.linalg.qr(orbitals[np.ix_(block, used)], mode="complete")[0][:, len(used) :]
-            orbitals[np.ix_(block, empty)] = rest
-        return orbitals
+    def canonical(self, orbitals: np.ndarray) -> np.ndarray:
+        """
+        Diagonalise the Fock matrix among the orbitals that are always full, and the empty ones.
+
+        That changes no state. It makes the angles of rotation nearly independent of each other,
+        which the optimiser needs to be quick.
+        """
+        optimiser = self.optimiser
+        fock = orbitals.T @ optimiser.mean_fock(orbitals, self.occupations) @ orbitals
+        groups: dict[tuple[int, ...], list[int]] = {}
+        for i, irrep in enumerate(block_labels(optimiser.blocks)):
+            column = self.configurations[:, i]
+            if (column == 2).all() or (column == 0).all():
+                groups.setdefault((irrep, column[0]), []).append(i)
+            else:
+                groups[(i,)] = [i]
+        return orbitals @ eigh_by_blocks(fock, tuple(map(tuple, groups.values())))[1]
+
+    def minimised(self, orbitals: np.ndarray, tolerance: float) -> LocalMinimum:
+        """Descend from ``orbitals`` until a round gains less than the relative ``tolerance``."""
+        optimiser = self.optimiser
+        for _ in range(_ROUNDS):
+            integrals = optimiser.integrals(self.canonical(orbitals), self.used)
+            terms = self.coefficients(integrals)
+            orbitals, gain = optimiser.round(integrals, terms, 1e-3, tolerance)
+            converged = bool(gain <= tolerance * optimiser.scale)
+            if converged:
+                break
+        return LocalMinimum(integrals.energy(terms) - gain, self, orbitals, converged)

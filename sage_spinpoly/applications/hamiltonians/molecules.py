@@ -118,6 +118,8 @@ def pyscf_integrals(
             eri = inner.with_df.ao2mo(orbitals)
         else:
             eri = ao2mo.full(method.mol if stored is None else stored, orbitals)
-    eri = ao2mo.restore(1, np.asarray(eri), len(h))
-    _point_out_the_rest(method, h, eri, core)
+    eri = np.asarray(eri)
+    if eri.size == len(h) ** 4:
+        eri = eri.reshape((len(h),) * 4)
+    _point_out_the_rest(method, h, ao2mo.restore(1, eri, len(h)), core)
     return h, eri, N, S, core

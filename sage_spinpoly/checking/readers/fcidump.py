@@ -28,7 +28,7 @@ from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.text_encoding import read_text, source_name
 
 #: The most orbitals of a Hamiltonian. Its two-electron integrals are d^4 numbers in memory.
-MAX_INTEGRAL_ORBITALS = 64
+MAX_INTEGRAL_ORBITALS = 120
 
 _INTEGRAL = re.compile(
     r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[EeDd]([+-]?\d+)|([+-]\d{3}))?" + r"[\s,]+(\d{1,9})" * 4 + ",?",
