@@ -25,9 +25,14 @@ from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian
 from sage_spinpoly.applications.hamiltonians.hartree_fock import HartreeFock, ensemble_hartree_fock
 from sage_spinpoly.applications.rdms.rdm import check_rdm, contract_rdm, rdm_constraints
 from sage_spinpoly.applications.rdms.two_rdm import TwoRdmBound, two_rdm_bound
+from sage_spinpoly.applications.trial_functionals.minimum import (
+    FunctionalMinimum,
+    minimize_functional,
+)
 
 __all__ = [
     "Ensemble",
+    "FunctionalMinimum",
     "FunctionalValue",
     "Hamiltonian",
     "HartreeFock",
@@ -37,6 +42,7 @@ __all__ = [
     "density_functional",
     "ensemble_hartree_fock",
     "exact_ensemble",
+    "minimize_functional",
     "one_rdm_with_density",
     "rdm_constraints",
     "relaxed_functional",

@@ -1,0 +1,1 @@
+"""A functional that the user proposes, and its minimum over the orbitals and the exact domain."""
