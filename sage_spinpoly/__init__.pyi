@@ -41,6 +41,7 @@ from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.families.symbolic import FamilyConstraint, FamilyVertex
 from sage_spinpoly.output.code_export import export_code
 from sage_spinpoly.relaxed.facets.audit import Audit
+from sage_spinpoly.relaxed.membership.automatic import OrbitalSpins
 from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
 from sage_spinpoly.relaxed.membership.check import possible_spins
 from sage_spinpoly.relaxed.membership.check_report import CheckReport
@@ -114,6 +115,7 @@ __all__ = [
     "Notice",
     "Occupations",
     "Optimum",
+    "OrbitalSpins",
     "OrbitalSymmetry",
     "PaperReport",
     "PossibleIrreps",

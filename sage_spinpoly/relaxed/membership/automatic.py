@@ -18,25 +18,40 @@ added to it. To find those multiples is a small linear program.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby, product
+from itertools import groupby, islice, product
+from operator import add, sub
 from typing import NamedTuple
 
+from sage_spinpoly.core.limits import limits_lifted
 from sage_spinpoly.core.optional import require
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.rationals import QQ, Exact, Rational, coprime_integers
+
+#: The most linear programs that a report solves to find its automatic constraints.
+MAX_SPIN_PROGRAMS = 10_000
 
 # Two occupations are as good as equal if they differ by this part of what can move between them.
 _EQUAL = 1e-3
 
 #: The values of some linear functions of the occupations. The first is the left side to be bounded.
 Values = tuple[int, ...]
+#: The coefficients of those functions.
+Functions = Sequence[Sequence[int]]
 
 
 @dataclass(frozen=True)
 class OrbitalSpins:
-    """The spins of the spin orbitals that a report is about."""
+    r"""
+    The spins of the spin orbitals that a report is about.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import OrbitalSpins
+        sage: OrbitalSpins(signs=(1, 1, -1), alpha=2).names()
+        ['alpha', 'alpha', 'beta']
+    """
 
     #: 1 for alpha and -1 for beta, in the order of the report's occupations.
     signs: tuple[int, ...]
@@ -76,7 +91,14 @@ def _ties(
     return groups
 
 
+def _values(functions: Functions, orbitals: Sequence[int]) -> Values:
+    """Return the values of the functions if just these orbitals are full."""
+    return tuple(sum(int(f[i]) for i in orbitals) for f in functions)
+
+
 def _plus(a: Values, b: Values, times: int = 1) -> Values:
+    if times == 1:
+        return tuple(map(add, a, b))
     return tuple(u + times * v for u, v in zip(a, b, strict=True))
 
 
@@ -108,6 +130,20 @@ def _joined(groups: Sequence[list[Values]]) -> set[Values]:
     return found
 
 
+def _two_break_it(fillings: set[Values], known: Sequence[Exact], bound: Exact) -> bool:
+    """Return whether the mean of two fillings has the ``known`` values, and exceeds ``bound``."""
+    twice = [int(2 * value) for value in known]
+    if twice != [2 * value for value in known]:
+        return False
+    best = {filling[1 : len(known) + 1]: filling[0] for filling in sorted(fillings)}
+    sums = (
+        first + best[partner]
+        for others, first in best.items()
+        if (partner := tuple(map(sub, twice, others))) in best
+    )
+    return max(sums, default=2 * bound) > 2 * bound
+
+
 def _is_bounded(blocks: Sequence[set[Values]], known: Sequence[Exact], bound: Exact) -> bool:
     """
     Return whether the first value is at most ``bound`` where the next ones are as ``known``.
@@ -115,6 +151,8 @@ def _is_bounded(blocks: Sequence[set[Values]], known: Sequence[Exact], bound: Ex
     The unknowns are a multiple of each known value, and for each block the largest first value of
     a filling after those multiples are taken off.
     """
+    if len(blocks) == 1 and _two_break_it(blocks[0], known, bound):  # this is far quicker
+        return False
     ppl = require("ppl", "passagemath", "An exact decision")
     program = ppl.MIP_Problem(len(known) + len(blocks))
     for k, fillings in enumerate(blocks):
@@ -147,6 +185,7 @@ class SpinCounting:
         self.alpha = spins.alpha - spins.signs[:full].count(1)
         self.blocks = [_ties(block, x, widths) for block in blocks if block]
         self.determinant = self._determinant()
+        self._programs = 0
 
     def _alphas(self, orbitals: Sequence[int]) -> int:
         return sum(self.signs[i] > 0 for i in orbitals)
@@ -161,46 +200,87 @@ class SpinCounting:
                 filled += group
         return filled if (len(filled), self._alphas(filled)) == (self.N, self.alpha) else None
 
-    def _numberings(self, functions: Sequence[Sequence[int]]) -> Iterator[list[set[Values]]]:
-        """Yield the fillings of each block, for each numbering of equal occupations."""
+    def _numberings(
+        self, functions: Functions, is_hopeless: Callable[[list[set[Values]]], bool]
+    ) -> Iterator[list[set[Values]]]:
+        """
+        Yield the fillings of each block, for each numbering of equal occupations.
 
-        def choices(group: list[int]) -> list[list[Values]]:
-            columns = (tuple(int(f[i]) for f in functions) for i in group)
-            runs = [_Run(column, len(list(same))) for column, same in groupby(columns)]
-            return list(_group_fillings(runs, self._alphas(group)))
+        The groups are numbered one by one, the largest first. Until its turn a group is empty or
+        full, as it can be in any numbering. A beginning that ``is_hopeless`` is not continued.
+        """
+        groups = [group for block in self.blocks for group in block]
+        empty = (0,) * (len(functions) + 1)
+        tied = [k for k, group in enumerate(groups) if len(group) > 1]
 
-        by_block = [map(_joined, product(*map(choices, groups))) for groups in self.blocks]
-        return map(list, product(*by_block))
+        def continued(chosen: list[list[Values]], left: list[int]) -> Iterator[list[set[Values]]]:
+            rest = iter(chosen)
+            blocks = [_joined(list(islice(rest, len(block)))) for block in self.blocks]
+            if not left:
+                yield blocks
+            elif not is_hopeless(blocks):
+                k, *later = left
+                columns = (_values(functions, [i]) for i in groups[k])
+                runs = [_Run(column, len(list(same))) for column, same in groupby(columns)]
+                for fillings in _group_fillings(runs, self._alphas(groups[k])):
+                    yield from continued([*chosen[:k], fillings, *chosen[k + 1 :]], later)
 
-    def _without_spins(self, functions: Sequence[Sequence[int]]) -> list[set[Values]]:
+        whole = [[empty, (*_values(functions, group), self._alphas(group))] for group in groups]
+        return continued(whole, sorted(tied, key=lambda k: -len(groups[k])))
+
+    def _without_spins(self, functions: Functions) -> list[set[Values]]:
         """Return the fillings of each block that keep the order of all its orbitals."""
-        blocks = []
-        for groups in self.blocks:
-            fillings = [(0,) * len(functions)]
-            for i in (i for group in groups for i in group):
-                fillings.append(_plus(fillings[-1], tuple(int(f[i]) for f in functions)))
-            blocks.append(set(fillings))
-        return blocks
+        empty = (0,) * len(functions)
+        return [
+            _joined([[empty, _values(functions, [i])] for group in groups for i in group])
+            for groups in self.blocks
+        ]
 
-    def implies(self, constraint: LinearConstraint, equations: Sequence[LinearConstraint]) -> bool:
-        """Return whether ``constraint`` is automatic. An inequality may use the ``equations``."""
+    def _follows(
+        self, constraint: LinearConstraint, blocks: list[set[Values]], known: list[Rational]
+    ) -> bool:
+        """Return whether all mixtures of these fillings with the ``known`` sums keep it."""
+        bound = constraint.numeric_bound()
+        self._programs += 1
+        if not _is_bounded(blocks, known, bound):
+            return False
+        # Anything follows from sums that no occupations can have.
+        if _is_bounded([{(0, *rest) for _, *rest in block} for block in blocks], known, -1):
+            return False
+        if not constraint.equation:
+            return True
+        negated = [{(-first, *rest) for first, *rest in block} for block in blocks]
+        return _is_bounded(negated, known, -bound)
+
+    def _is_exhausted(self) -> bool:
+        return self._programs >= MAX_SPIN_PROGRAMS and not limits_lifted()
+
+    def implies(
+        self, constraint: LinearConstraint, equations: Sequence[LinearConstraint]
+    ) -> bool | None:
+        """
+        Return whether ``constraint`` is automatic, or ``None`` once the limit on work is reached.
+
+        An inequality may use the ``equations``.
+        """
         h, bound = constraint.coefficients, constraint.numeric_bound()
         equations = () if constraint.equation else equations
-        # A shortcut for most relaxed constraints: a determinant with these numbers breaks them.
+        # A determinant with these numbers of electrons breaks most relaxed constraints.
         if self.determinant and not equations and sum(h[i] for i in self.determinant) > bound:
             return False
+        if self._is_exhausted():
+            return None
         functions = [h, [1] * len(h), *(c.coefficients for c in equations)]
-        known = [QQ(self.N), *(c.numeric_bound() for c in equations)]
+        sums = [QQ(self.N), *(c.numeric_bound() for c in equations)]
+        known = [*sums, self.alpha]
 
-        def follows(blocks: list[set[Values]], known: list[Rational]) -> bool:
-            if not _is_bounded(blocks, known, bound):
-                return False
-            # Anything follows from sums that no occupations can have.
-            if _is_bounded([{(0, *rest) for _, *rest in block} for block in blocks], known, -1):
-                return False
-            negated = [{(-first, *rest) for first, *rest in block} for block in blocks]
-            return not constraint.equation or _is_bounded(negated, known, -bound)
+        def is_hopeless(blocks: list[set[Values]]) -> bool:
+            self._programs += 1
+            return not self._is_exhausted() and not _is_bounded(blocks, known, bound)
 
-        if follows(self._without_spins(functions), known):
-            return False
-        return any(follows(blocks, [*known, self.alpha]) for blocks in self._numberings(functions))
+        for blocks in self._numberings(functions, is_hopeless):
+            if self._follows(constraint, blocks, known):
+                return not self._follows(constraint, self._without_spins(functions), sums)
+            if self._is_exhausted():
+                return None
+        return False

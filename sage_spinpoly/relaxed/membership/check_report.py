@@ -15,6 +15,7 @@ from sage_spinpoly.core.errors import ComputationError, notify
 from sage_spinpoly.core.limits import limits_lifted
 from sage_spinpoly.core.measurement import Occupations
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.polytope.weights import weights_list
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.result import Report, abridged
@@ -349,22 +350,39 @@ class CheckReport(Report):
         return "pinned" if row.pinned else slack
 
     def _automatic_lines(self, row: Slack) -> list[str]:
-        """Explain that the closest constraint is automatic, if it is, and name the next."""
-        if not row.automatic or self.spins is None:
+        """Say what the spins of the orbitals have to do with the closest constraint, ``row``."""
+        if self.spins is None:
             return []
-        alpha, beta = float(self.spins.alpha), float(self.polytope.sector.N - self.spins.alpha)
-        text = (
-            f"That constraint is automatic: it follows from the numbers of alpha and beta "
-            f"electrons, {alpha:g} and {beta:g}, with the spins that the orbitals have. Any "
-            "mixture with those keeps it too, so its slack says nothing about correlation."
-        )
-        others = [other for other in self.listed_quasipinning() if not other.automatic]
-        if others:
-            text += (
-                f" The closest one that is not automatic is {others[0].constraint}, "
-                f"{self._room(others[0])}."
+        texts = []
+        if row.automatic:
+            texts.append(self._why_automatic(self.spins))
+        elif row.pinned:
+            texts.append(
+                "The total spin or a symmetry can also force a pinning of spin orbitals, and that "
+                "is not marked. Compare with the check of electrons with spin."
             )
-        return [paragraph(text)]
+        if unknown := sum(other.automatic is None for other in self.slacks or ()):
+            texts.append(
+                f"For {counted(unknown, 'constraint')} it was not computed whether they are "
+                "automatic. --no-limits, or no_limits() in Python, examines them too."
+            )
+        return list(map(paragraph, texts))
+
+    def _why_automatic(self, spins: OrbitalSpins) -> str:
+        """Explain that the closest constraint is automatic, and name the closest that is not."""
+        alpha, beta = float(spins.alpha), float(self.polytope.sector.N - spins.alpha)
+        text = (
+            "That constraint is automatic: it follows from the numbers of alpha and beta "
+            f"electrons, {alpha:g} and {beta:g}, with the spins that the orbitals have. So its "
+            "slack says nothing about correlation."
+        )
+        other = next((row for row in self.listed_quasipinning() if not row.automatic), None)
+        if other is None or other.automatic is None:
+            return text
+        return (
+            f"{text} The closest one that is not automatic is {other.constraint}, "
+            f"{self._room(other)}."
+        )
 
     @staticmethod
     def _mark(row: Slack) -> str:

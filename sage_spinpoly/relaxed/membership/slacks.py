@@ -68,7 +68,8 @@ class Slack(_Row):
         Whether the numbers of alpha and beta electrons already imply the constraint.
 
         Its pinning then says nothing about correlation. This concerns spin orbitals, which are
-        checked as spinless fermions. It is ``None`` if their spins are not known.
+        checked as spinless fermions. It is ``None`` if their spins are not known, and for those
+        rows of a very long list that were not examined. The report then says so.
         """
         return self._automatic if self.constraint.sector.particles == "fermions" else False
 
@@ -110,9 +111,9 @@ def frozen_ends(
 ) -> tuple[int, int]:
     """Return how many of the decreasing ``x`` are ``full``, up to ``most_full``, and how many 0."""
     d, filled, empty = len(x), 0, 0
-    while filled < most_full and abs(x[filled] - full) <= widths[filled]:
+    while filled < most_full and abs(QQ(x[filled] - full)) <= widths[filled]:
         filled += 1
-    while filled + empty < d and abs(x[d - 1 - empty]) <= widths[d - 1 - empty]:
+    while filled + empty < d and abs(QQ(x[d - 1 - empty])) <= widths[d - 1 - empty]:
         empty += 1
     return filled, empty
 
@@ -158,13 +159,13 @@ def slacks_at(
 
 def with_automatic(rows: Sequence[Slack], counting: SpinCounting) -> tuple[Slack, ...]:
     """Return the rows of one list, each with the finding whether it is automatic."""
-    equations, found = [row.constraint for row in rows if row.constraint.equation], []
-    for row in rows:
+    equations, found = [row.constraint for row in rows if row.constraint.equation], list(rows)
+    # The work has a limit, so the tightest rows come first.
+    for k, row in sorted(enumerate(rows), key=lambda pair: abs(pair[1].slack)):
         automatic = counting.implies(row.constraint, equations)
         constraint = row.constraint.as_automatic() if automatic else row.constraint
-        marked = Slack(constraint, row.slack, row.pinned)
-        marked._automatic, marked._tolerated = automatic, row._tolerated
-        found.append(marked)
+        found[k] = Slack(constraint, row.slack, row.pinned)
+        found[k]._automatic, found[k]._tolerated = automatic, row._tolerated
     return tuple(found)
 
 

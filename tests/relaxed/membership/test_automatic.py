@@ -14,9 +14,11 @@ from sage_spinpoly import (
     check_file,
     check_files,
     check_pyscf,
+    no_limits,
     selection_rule,
 )
 from sage_spinpoly.core.measurement import Occupations
+from sage_spinpoly.relaxed.membership import automatic
 from sage_spinpoly.relaxed.membership.check_report import with_spins
 
 from sage.rings.rational_field import QQ
@@ -82,6 +84,25 @@ def test_rows_of_an_active_space():
     report = marked("1 1 9/10 4/5 3/10" + " 0" * 5, "1 7/10 1/5 1/10" + " 0" * 6)
     assert (report.active.full, report.active.sector) == (3, FermionSector(3, 6))
     assert [row.automatic for row in report.quasipinning()] == [True]
+
+
+def test_past_the_limit_the_loosest_rows_are_not_known(monkeypatch):
+    monkeypatch.setattr(automatic, "MAX_SPIN_PROGRAMS", 3)
+    point = "19/20 9/10 1/10 1/20", "9/10 7/100 2/100 1/100"
+    report = marked(*point)
+    found = [row.automatic for row in report.quasipinning()]
+    assert found[0] is not None and found[-1] is None
+    assert "not computed whether they are automatic" in " ".join(repr(report).split())
+    with no_limits():
+        assert None not in [row.automatic for row in marked(*point).slacks]
+
+
+def test_a_pinning_that_the_spin_forces_gets_a_warning():
+    mc = molecule("H 0 0 0; H 0 0 1; H 0 0 2; H 0 1 3", spin=2).CASCI(4, 4).run()
+    report = check_pyscf(mc, particles="fermions", relaxed=False)
+    row = report.quasipinning()[0]
+    assert (row.pinned, row.automatic) == (True, False)
+    assert "can also force a pinning" in " ".join(repr(report).split())
 
 
 def test_unknown_spins_are_not_called_not_automatic():
