@@ -74,20 +74,25 @@ class AnyPolytope(PolytopeData):
         raise NotImplementedError
 
     def _corners(self) -> tuple[ConvexBody, Iterable[SparseLineup]]:
-        """Return a body, and its names for the vertices of this polytope that are sorted."""
+        """Return a body and the lineups by which it names the sorted vertices of this polytope."""
         raise NotImplementedError
 
     def _report(self, x: PointLike, *known: Any) -> CheckReport:
+        """Do the work of :meth:`check`. ``known`` holds its arguments after ``x``, in order."""
         raise NotImplementedError
 
-    def _ordered(self, ordered: bool | None) -> bool:
-        """Return whether the sorted part is meant. By default it is for an unrelaxed polytope."""
+    def _check_ordered(self, ordered: bool | None) -> None:
+        """Refuse ``ordered=False`` for an unrelaxed polytope."""
         if ordered is not None and not ordered and not self.is_relaxed:
             raise InputError(
                 "Only the sorted occupations of the unrelaxed problem form a polytope. Use "
                 "ordered=True, or relaxed() for the convex hull of all."
             )
-        return bool(ordered) or not self.is_relaxed
+
+    def _ordered(self, ordered: bool | None) -> bool:
+        """Return whether the sorted part is meant. By default it is for an unrelaxed polytope."""
+        self._check_ordered(ordered)
+        return not self.is_relaxed if ordered is None else bool(ordered)
 
     def check(
         self,
@@ -178,6 +183,7 @@ class AnyPolytope(PolytopeData):
     def _optimum(
         self, functional: Numbers | Rows, sign: int, ordered: bool, overlap: Rows | None
     ) -> Optimum | MatrixOptimum:
+        """Do the work of :meth:`maximize` for ``sign`` 1, and of :meth:`minimize` for -1."""
         if is_row(ordered):
             raise InputError("The second argument is `ordered`. Pass a matrix as overlap=...")
         sector, functional = self.sector, reusable(functional)
@@ -284,8 +290,8 @@ class AnyPolytope(PolytopeData):
         equations, the points are uniform on the part that keeps them, which may be a single point.
         This needs the list of :meth:`constraints`.
 
-        The points are not exactly independent. They come from some hundred Markov chains, which
-        move like billiard balls and are sampled rarely enough for most statistical purposes. The
+        The points are not exactly independent. They come from a few hundred Markov chains, each
+        of which bounces around like a billiard ball for a while between two of its points. The
         same ``seed`` gives the same points on one machine.
 
         EXAMPLES::

@@ -79,8 +79,8 @@ class AnySector(SectorBase):
             return sectors[0]
         return SectorSum([(sector, 1, QQ((1, len(sectors)))) for sector in sectors])
 
-    def _rank(self, r: Number) -> int:
-        """Return ``r`` as a number of symbolic weights."""
+    def _checked_r(self, r: Number) -> int:
+        """Return ``r`` as a number of symbolic weights, or refuse it."""
         return checked_rank(self, r)
 
     def configurations(self) -> Iterator[Configuration]:
@@ -163,7 +163,10 @@ class AnySector(SectorBase):
 
     def lineups(self, r: Number, backend: str = "native") -> Iterator[Lineup]:
         r"""
-        Yield, lazily, each list of r configurations that is best for some generic functional.
+        Yield each lineup: a list of the r configurations that some linear functional ranks highest.
+
+        Only functionals with decreasing coefficients and without ties count. The lineups are found
+        one at a time, so the first comes at once even if there are millions.
 
         EXAMPLES::
 
@@ -171,7 +174,7 @@ class AnySector(SectorBase):
             sage: list(SpinSector(N=3, S=1/2, d=3).lineups(r=2))
             [((2, 1, 0), (1, 2, 0)), ((2, 1, 0), (2, 0, 1))]
         """
-        return LineupWalk(self, self._rank(r), None, backend).lineups()
+        return LineupWalk(self, self._checked_r(r), None, backend).lineups()
 
     def generating_vertices(self, r: Number, backend: str = "native") -> list[Vector]:
         r"""
@@ -183,11 +186,11 @@ class AnySector(SectorBase):
             sage: SpinSector(N=4, S=0, d=4).generating_vertices(r=2)
             [(2, w1 + 1, -w1 + 1, 0)]
         """
-        return LineupWalk(self, self._rank(r), None, backend).generating_vertices()
+        return LineupWalk(self, self._checked_r(r), None, backend).generating_vertices()
 
     def vertices(self, r: Number) -> list[Vector]:
         r"""
-        Return the orbits of the generating vertices under the symmetric group.
+        Return all vertices for symbolic weights: the permutations of :meth:`generating_vertices`.
 
         EXAMPLES::
 
@@ -195,7 +198,7 @@ class AnySector(SectorBase):
             sage: SpinSector(N=2, S=0, d=2).vertices(r=2)
             [(w1 + 1, -w1 + 1), (-w1 + 1, w1 + 1)]
         """
-        return orbits.vertices(LineupWalk(self, self._rank(r)))
+        return orbits.vertices(LineupWalk(self, self._checked_r(r)))
 
     @overload
     def constraints(
@@ -247,8 +250,9 @@ class AnySector(SectorBase):
             3*l[1] + 2*sum(2..3) + sum(4..5) <= 13 + w1 + w2
             3*sum(1..2) + 2*sum(3..4) + sum(5..6) <= 16 + w1 + w2
         """
-        engine = enumeration if relaxed else unrelaxed
-        return engine.constraints(self, self._rank(r), None, backend, **options)
+        if relaxed:
+            return enumeration.constraints(self, self._checked_r(r), None, backend, **options)
+        return unrelaxed.constraints(self, self._checked_r(r), None, backend, **options)
 
     @overload
     def estimate(
@@ -275,8 +279,9 @@ class AnySector(SectorBase):
             sage: estimate.lineups, estimate.seconds < 60
             (26.0, True)
         """
-        engine = enumeration if relaxed else unrelaxed
-        return engine.estimate(self, self._rank(r), None, backend)
+        if relaxed:
+            return enumeration.estimate(self, self._checked_r(r), None, backend)
+        return unrelaxed.estimate(self, self._checked_r(r), None, backend)
 
     def possible_weights(
         self,
@@ -316,13 +321,17 @@ class AnySector(SectorBase):
         r"""
         Return the polytope for the weights ``w``. They are sorted, and zeros are dropped.
 
-        It allows more even weights too, unless ``relaxed`` is false.
+        It holds the occupations of all ensembles with these weights or with more even ones. With
+        ``relaxed=False`` the weights must be ``w`` itself.
 
-        Numbers may be rationals, floats or text. Text is read digit for digit. A float within
-        rounding of a simple fraction or a short decimal is that. One within rounding of zero or of
-        another weight is that too, so ``[.8, .1, 1-.8-.1]`` has its tie. Weights that miss the sum
-        1 only by their rounding are normalised with a notice. So are ratios, if they are whole or
-        their largest is 1.
+        A weight may be a rational, a float or text. Text is read digit for digit. A float that is
+        within rounding of a simple fraction or a short decimal is taken as that number. If it is
+        within rounding of zero or of another weight, it is made equal to that: so the last two
+        weights in ``[.8, .1, 1-.8-.1]`` are the same.
+
+        The weights must sum to 1. If they miss that only by their rounding, they are normalised
+        with a notice. So are ratios such as ``[2, 1]`` or ``[1, 0.5]``, which are whole numbers or
+        have 1 as their largest.
 
         EXAMPLES::
 

@@ -67,6 +67,11 @@ def audit(
     return relaxed.audit(system, directions=directions, subtrees=subtrees, seed=seed)
 
 
+def _check_provable(polytope: UnrelaxedPolytope) -> None:
+    """Refuse a sector that the checker does not take, before the long search for its list."""
+    problem_of(polytope.sector, polytope.r)
+
+
 def prove(
     problem: UnrelaxedPolytope | UnrelaxedSystem | UnrelaxedProof,
     backend: str = "native",
@@ -95,7 +100,7 @@ def prove(
     if isinstance(problem, UnrelaxedProof):
         return proof_of(problem.system, how, seed, problem.witnesses)
     if isinstance(problem, UnrelaxedPolytope):
-        problem_of(problem.sector, problem.r)  # a refusal comes before the long search
+        _check_provable(problem)
         problem = problem.constraints(backend, seed=seed, **options)
     if not isinstance(problem, UnrelaxedSystem):
         raise InputError(

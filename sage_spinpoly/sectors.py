@@ -26,7 +26,6 @@ from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.relaxed.membership.inclusion import minkowski_sectors
 from sage_spinpoly.relaxed_polytope import RelaxedPolytope
-from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 
 K = TypeVar("K")
 
@@ -67,7 +66,9 @@ class SpinSector(Spin, AnySector):
 
     def minkowski_summands(self) -> tuple[RelaxedPolytope, ...]:
         r"""
-        Return the hypersimplices of K and of J spinless fermions. Their sum is the case r = 1.
+        Return the polytopes of K and of J spinless fermions, which are hypersimplices.
+
+        Their Minkowski sum is the polytope of this sector for a single state.
 
         EXAMPLES::
 
@@ -129,8 +130,9 @@ class SymmetricSector(Symmetric, AnySector):
     r"""
     The states of a sector that have one irrep. :meth:`SpinSector.with_symmetry` makes it.
 
-    It has the methods of any sector. Those that need one configuration above all others refuse:
-    the highest weight and the Hasse diagram. So does the unrelaxed problem.
+    It has the methods of any sector. But none of its configurations lies above all others, so the
+    Hasse diagram is refused, and so is the unrelaxed problem. :meth:`highest_weight` is that of the
+    sector with all irreps, and may have another irrep.
 
     EXAMPLES::
 
@@ -172,7 +174,7 @@ class SumSector(SectorSum, AnySector):
             "each weight: use polytope(w). For anything else, take the sectors one at a time."
         )
 
-    def _rank(self, r: Number) -> NoReturn:
+    def _checked_r(self, r: Number) -> NoReturn:
         raise self._refusal()
 
     def configurations(self) -> NoReturn:
@@ -208,19 +210,22 @@ class SumSector(SectorSum, AnySector):
     def polytope(self, w: Numbers, relaxed: Literal[False]) -> NoReturn: ...
     @overload
     def polytope(self, w: Numbers, relaxed: bool) -> RelaxedPolytope: ...
-    def polytope(self, w: Numbers, relaxed: bool = True) -> RelaxedPolytope | UnrelaxedPolytope:
+    def polytope(self, w: Numbers, relaxed: bool = True) -> RelaxedPolytope:
         """
         Return the polytope of this average, with one weight for each of its states.
 
         ``w = [1]`` gives each sector a single state, and keeps the shares of the sectors.
         """
         if not relaxed:
-            return super().polytope(w, relaxed=False)  # this refuses, and says why
+            raise InputError(
+                f"The unrelaxed problem is solved for one sector, and not for the average "
+                f"{label(self)}. Take the sectors one at a time, or use the relaxed problem."
+            )
         weights, parts = weights_in_order(w), self.places(0)
         if len(weights) == 1:
             return RelaxedPolytope.from_parts((s, (share,)) for s, share in self.shares())
-        # A part with several places stays apart, under its number. Places that stand alone and
-        # have the same sector become the states of one part.
+        # Weights with the same key are those of one ensemble. A part with several states keeps them
+        # to itself. Parts with one state each are joined if they have the same sector.
         keys = [(s, k if n > 1 else None) for k, (s, n) in enumerate(parts) for _ in range(n)]
         if len(weights) != len(keys):
             raise InputError(f"This average has {len(keys)} places, but w has {len(weights)}.")
@@ -228,7 +233,9 @@ class SumSector(SectorSum, AnySector):
 
 
 def _average(keys: Sequence[K], weights: Weights, sector: Callable[[K], Sector]) -> RelaxedPolytope:
-    """Return the sum with one part for each key that has a weight."""
+    """
+    Return a sum of polytopes. The weights that share a key make one summand, in that key's sector.
+    """
     groups: dict[K, list[Rational]] = {}
     for key, weight in zip(keys, weights, strict=True):
         if weight:
@@ -238,7 +245,11 @@ def _average(keys: Sequence[K], weights: Weights, sector: Callable[[K], Sector])
 
 
 def average_of(w: Numbers, **keywords: Any) -> RelaxedPolytope:
-    """Return the polytope for the keywords of a sector. ``S`` and ``irrep`` may be one a weight."""
+    """
+    Return the polytope for the weights ``w`` and the keywords of ``make_sector``.
+
+    ``S`` and ``irrep`` may each be one value for all states, or a list with one for each weight.
+    """
     keywords = {name: reusable(value) for name, value in keywords.items()}
     weights, S, irrep = weights_in_order(w), keywords.pop("S", None), keywords.pop("irrep", None)
     spins: list[Any] = [None] if S is None else spin_list(S)

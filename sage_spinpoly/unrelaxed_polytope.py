@@ -54,6 +54,9 @@ class UnrelaxedPolytope(AnyPolytope):
         super().__init__(solver.one_sector(sector), w)
 
     def _fills_relaxed(self) -> bool:
+        """
+        Return whether theory says that this is all of the sorted part of the relaxed polytope.
+        """
         return not needs_search(self.sector, self.r)
 
     def _sorted_body(self) -> ConvexBody:
@@ -170,7 +173,7 @@ class UnrelaxedPolytope(AnyPolytope):
             sage: FermionSector(N=3, d=6).polytope([1], relaxed=False).polyhedron()
             A 3-dimensional polyhedron in QQ^6 defined as the convex hull of 4 vertices
         """
-        self._ordered(ordered)
+        self._check_ordered(ordered)
         return self.constraints().polyhedron(backend)
 
     def dim(self) -> int:
@@ -225,7 +228,9 @@ class UnrelaxedPolytope(AnyPolytope):
 
     def volume_ratio(self) -> Rational:
         r"""
-        Return the share of the relaxed polytope's volume that this one has. Of a point, that is 1.
+        Return the volume of this polytope divided by that of the relaxed one.
+
+        If the relaxed polytope is a single point, the ratio is 1.
 
         EXAMPLES::
 

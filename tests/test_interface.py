@@ -37,7 +37,7 @@ def public(kind):
     return {name for name in dir(kind) if name[0] != "_" and callable(getattr(kind, name))}
 
 
-def tried(thing, arguments, folder=None):
+def tried(thing, arguments):
     """Call each public method that the package defines. Return the errors that say why not."""
     refused = {}
     for name in public(type(thing)):
@@ -51,6 +51,13 @@ def tried(thing, arguments, folder=None):
             except InputError as error:
                 refused[name] = str(error)
     return refused
+
+
+def assert_refusals(refused, expected):
+    """Just the expected methods refuse, and each for the reason that is expected of it."""
+    assert set(refused) == set(expected)
+    for name, reason in expected.items():
+        assert reason in refused[name], name
 
 
 INTERNAL = {"from_parts", "from_document", "stored", "tight", "tops", "with_rays", "slack_of_sums"}
@@ -74,15 +81,17 @@ def test_every_method_of_a_polytope(P, tmp_path):
         "sample": (2,),
         "cvxpy_constraints": (cp.Variable(d),),
         "export": (tmp_path / "polytope.ine",),
-        **dict.fromkeys(("write",), (tmp_path / "polytope.json",)),
+        "write": (tmp_path / "polytope.json",),
         "formatted": ("json",),
     }
-    expected = {"plot3d"} if d == 3 else set()
+    expected = {}
+    if d == 3:
+        expected["plot3d"] = "this one has d = 3"
     if not P.is_relaxed:
-        expected.add("lineups")
+        expected["lineups"] = "has no lineups"
     if P.sector.symmetry:
-        expected.add("estimate")
-    assert set(tried(P, arguments)) == expected
+        expected["estimate"] = "cannot be predicted"
+    assert_refusals(tried(P, arguments), expected)
     assert x in P and list(P.project(x)) == x and loads(dumps(P)) == P and P.relaxed() >= P
 
     system, report = P.constraints(), P.check(x)
@@ -107,7 +116,7 @@ def test_the_methods_agree_with_the_sorted_polyhedron(P, tmp_path):
     h = vector(QQ, [(3 * i) % 5 - 1 for i in range(d)])
     best = P.maximize(h, ordered=True)
     assert best.value == max(h * v for v in corners) and best.vertex in part
-    for ordered in (True, False)[: 1 + P.is_relaxed]:
+    for ordered in (True, False) if P.is_relaxed else (True,):
         x = cp.Variable(d)
         problem = cp.Problem(cp.Maximize(np.array(h, float) @ x), P.cvxpy_constraints(x, ordered))
         assert problem.solve() == pytest.approx(float(P.maximize(h, ordered).value), abs=1e-5)
@@ -132,7 +141,7 @@ def test_every_sector_is_a_whole_one(P, tmp_path):
         assert sector.polytope(P.weights) == P.relaxed() <= sector.polytope([1])
     arguments = {
         **dict.fromkeys(("constraints", "estimate", "generating_vertices", "lineups"), (1,)),
-        **dict.fromkeys(("vertices", "stability", "places", "polytope"), (1,)),
+        **dict.fromkeys(("vertices", "stability", "places"), (1,)),
         "polytope": ([1],),
         "levels": (range(d), P.r),
         "multiplicity": (P.relaxed().parts()[0][0].without_symmetry().highest_weight(),),
@@ -143,10 +152,18 @@ def test_every_sector_is_a_whole_one(P, tmp_path):
         "ranked": ([0] * d,),
         "states_of": ((0,) * d,),
     }
-    refused = tried(P.sector, arguments)
-    assert "polytope" not in refused and all("." in why for why in refused.values())
-    if len(P.parts()) == 1 and P.sector.symmetry is None:
-        assert set(refused) <= {"with_symmetry"}
+    expected = {}
+    if isinstance(P.sector, SumSector):
+        for_one_sector = """configurations constraints estimate generating_vertices hasse_diagram
+            lineups multiplicity plot_hasse possible_weights vertices"""
+        expected = dict.fromkeys(for_one_sector.split(), "is an average of several sectors")
+        expected["with_symmetry"] = "needs one sector"
+    elif P.sector.symmetry:
+        expected = dict.fromkeys(("hasse_diagram", "plot_hasse"), "needs a highest weight")
+        expected["estimate"] = "cannot be predicted"
+    elif isinstance(P.sector, sp.YoungSector):
+        expected["with_symmetry"] = "is for electrons, spinless fermions and bosons"
+    assert_refusals(tried(P.sector, arguments), expected)
 
 
 def once(values):

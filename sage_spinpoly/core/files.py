@@ -51,7 +51,11 @@ def plain_suffix(path: FilePath) -> str:
 
 
 def in_pieces(lines: Iterable[str]) -> Iterator[str]:
-    """Give each line its end, and join many, so that writing them takes few calls."""
+    """
+    Join ``lines`` into pieces of up to about 256 kB, so that writing them takes few calls.
+
+    The first pieces are short, and so the start of slow output shows at once.
+    """
     rest, count = iter(lines), 1
     while some := list(islice(rest, count)):
         piece = "\n".join(some) + "\n"
@@ -88,6 +92,7 @@ def _compressor(stream: IO[bytes], module: str, setting: dict[str, int]) -> Any:
 
 @contextlib.contextmanager
 def _draft(path: FilePath) -> Iterator[IO[bytes]]:
+    """Open a temporary file, which replaces ``path`` only if the ``with`` block succeeds."""
     if _is_device(path):  # must not be replaced
         with open(path, "wb") as stream:
             yield stream

@@ -29,7 +29,7 @@ MAX_RECORD_LENGTH = 2_000_000
 _LONG_LISTS = {"constraints": "constraint", "pauli": "constraint", "witnesses": "witness"}
 # A record is an object with one of these keys.
 _MARKS = ("coefficients", "eta", "states")
-_BLANKS = re.compile(r"[ \t\n\r]*")
+_BLANKS = re.compile(r"[ \t\n\r]+")
 _DECODER = json.JSONDecoder()
 
 
@@ -50,7 +50,11 @@ class _Cursor:
         self.pieces, self.text, self.at, self.dropped = pieces, "", 0, 0
 
     def _read_on(self) -> bool:
-        """Add text, at least as much as is left: a long value is then parsed only a few times."""
+        """
+        Read more text, and return whether there was any.
+
+        The unread text is at least doubled, so that a long value is parsed only a few times.
+        """
         parts = [self.text[self.at :]]
         wanted = len(parts[0])
         while wanted >= 0 and (piece := next(self.pieces, "")):
@@ -66,11 +70,13 @@ class _Cursor:
     def peek(self) -> str:
         """Return the next character that is no blank, or nothing at the end."""
         while True:
-            self.at = _BLANKS.match(self.text, self.at).end()  # type: ignore[union-attr]
+            if blanks := _BLANKS.match(self.text, self.at):
+                self.at = blanks.end()
             if self.at < len(self.text) or not self._read_on():
                 return self.text[self.at : self.at + 1]
 
     def take(self, *signs: str) -> str:
+        """Move past the next character, which must be one of ``signs``, and return it."""
         if (sign := self.peek()) not in signs:
             raise self.error(f"Expecting {' or '.join(map(repr, signs))}", self.at)
         self.at += 1
@@ -97,7 +103,9 @@ class _Cursor:
             _check_length(known)
 
     def members(self, opening: str, closing: str) -> Iterator[None]:
-        """Stop before each member of a list or an object."""
+        """
+        Yield once before each member of a list or an object. The caller then reads that member.
+        """
         self.take(opening)
         if self.peek() != closing:
             yield
@@ -110,6 +118,7 @@ def _parsed(data: bytes) -> Any:
 
 
 def _records(cursor: _Cursor, key: str) -> PackedList[Document]:
+    """Read the list at the cursor, and keep its text in compressed blocks."""
     blocks: list[Block[Document]] = []
     texts: list[str] = []
     length = 0

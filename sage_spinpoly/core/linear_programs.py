@@ -8,17 +8,28 @@ from sage_spinpoly.core.optional import require
 from sage_spinpoly.core.rationals import QQ, Exact, Rational, coprime_integers
 
 
+class ExactProgram:
+    """The z >= 0 with ``row[:-1] . z <= row[-1]``. Each objective starts from the last optimum."""
+
+    def __init__(self, variables: int, rows: Sequence[Sequence[Exact]]) -> None:
+        self._ppl = ppl = require("ppl", "passagemath", "An exact decision")
+        self._program = ppl.MIP_Problem(variables)
+        for k in range(variables):
+            self._program.add_constraint(ppl.Variable(k) >= 0)
+        for *left, right in map(coprime_integers, rows):
+            self._program.add_constraint(ppl.Linear_Expression(left, -right) <= 0)
+
+    def optimum(self, objective: Sequence[Exact]) -> list[Rational]:
+        """Return a z at which ``objective`` is largest."""
+        function = self._ppl.Linear_Expression(list(coprime_integers(objective)), 0)
+        self._program.set_objective_function(function)
+        point = self._program.optimizing_point()
+        return [QQ((int(c), int(point.divisor()))) for c in point.coefficients()]
+
+
 def exact_optimum(objective: Sequence[Exact], rows: Sequence[Sequence[Exact]]) -> list[Rational]:
     """Maximise ``objective`` over the z >= 0 with ``row[:-1] . z <= row[-1]``, and return z."""
-    ppl = require("ppl", "passagemath", "An exact decision")
-    program = ppl.MIP_Problem(len(objective))
-    for k in range(len(objective)):
-        program.add_constraint(ppl.Variable(k) >= 0)
-    for *left, right in map(coprime_integers, rows):
-        program.add_constraint(ppl.Linear_Expression(left, -right) <= 0)
-    program.set_objective_function(ppl.Linear_Expression(list(coprime_integers(objective)), 0))
-    point = program.optimizing_point()
-    return [QQ((int(c), int(point.divisor()))) for c in point.coefficients()]
+    return ExactProgram(len(objective), rows).optimum(objective)
 
 
 def exact_prices(objective: Sequence[Exact], rows: Sequence[Sequence[Exact]]) -> list[Rational]:

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
-#: The number of some items, and the function that makes them.
+#: A part of the sequence: how many items it has, and a function that makes them.
 Block = tuple[int, Callable[[], Sequence[T]]]
 
 # So many items are compressed together.
@@ -42,7 +42,8 @@ class PackedList(Sequence[T]):
         last, items = self._last
         if k != last:
             items = self._blocks[k][1]()
-            if isinstance(items, list) and len(items) > _CHUNK:  # the next visit will be quick
+            if isinstance(items, list) and len(items) > _CHUNK:
+                # Keep a long block in compressed chunks, so that it need not be made again.
                 items = grouped((0, item) for item in items)[0]
                 self._blocks[k] = len(items), lambda: items
             self._last = k, items

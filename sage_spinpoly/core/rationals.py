@@ -45,13 +45,18 @@ def is_float(value: object) -> bool:
 
 
 def _bits(value: Any) -> int:
+    """Return the precision of a float, in binary digits."""
     if isinstance(value, np.floating):
         return int(min(53, np.finfo(value).nmant + 1))
     return int(value.prec()) if hasattr(value, "prec") else 53
 
 
 def rounding(value: object) -> Rational:
-    """Return how far a few operations on numbers near 1 can have moved a float. Others have 0."""
+    """
+    Return the rounding error that a few operations on numbers near 1 can leave in this float.
+
+    It is 0 for a number that is no float.
+    """
     return QQ((8, 2 ** _bits(value))) if is_float(value) else QQ(0)
 
 
@@ -59,6 +64,13 @@ _field = cache(RealField)
 
 
 def _from_float(value: Any, decimal: bool) -> Rational:
+    """
+    Return the rational that a float most likely stands for.
+
+    The guesses go from the least likely to fit by chance to one that always fits: a whole number, a
+    fraction with a small denominator, a short decimal, and last any number that rounds to the
+    float.
+    """
     bits = _bits(value)
     real = value if hasattr(value, "simplest_rational") else _field(bits)(float(value))
     exact = real.exact_rational()
@@ -75,9 +87,9 @@ def _from_float(value: Any, decimal: bool) -> Rational:
         short = QQ(significant(exact, max(digits, 1)).as_integer_ratio())
         if abs(short - exact) <= slack:
             return short
-    return (
-        QQ(Decimal(repr(float(value))).as_integer_ratio()) if decimal else real.simplest_rational()
-    )
+    if decimal:
+        return QQ(Decimal(repr(float(value))).as_integer_ratio())
+    return real.simplest_rational()
 
 
 @cache
@@ -110,9 +122,9 @@ def rational(value: Any, name: str, decimal: bool = False) -> Rational:
     r"""
     Return ``value`` as an element of ``QQ``. ``name`` is what an error calls it.
 
-    A float within rounding of a simple fraction or a short decimal is that, and any other is the
-    simplest rational within its precision, or with ``decimal`` its digits.
-    Text is read digit for digit.
+    Text is read digit for digit. A float that is within rounding of a simple fraction or a short
+    decimal becomes that number. Any other float becomes the simplest rational within its precision,
+    or with ``decimal`` the number that its printed digits spell.
 
     EXAMPLES::
 

@@ -41,6 +41,7 @@ class Encoded:
 
 
 def _json_records(value: object) -> Iterator[str] | None:
+    """Return the lines of a list of records, or ``None`` for a value that takes one line."""
     if isinstance(value, Encoded):
         return iter(value.records)
     if isinstance(value, Iterator) or (
@@ -59,7 +60,8 @@ def json_lines(document: Document) -> Iterator[str]:
     entries = {"format_version": FORMAT_VERSION, **document}
     yield "{"
     for number, (key, value) in enumerate(entries.items(), 1):
-        name, comma = f" {json.dumps(key)}: ", "," * (number < len(entries))
+        name = f" {json.dumps(key)}: "
+        comma = "," if number < len(entries) else ""
         if (records := _json_records(value)) is None:
             yield name + json.dumps(value, allow_nan=False) + comma
         elif (last := next(records, None)) is None:
@@ -130,9 +132,9 @@ def _ascii(text: str) -> str:
         name = unicodedata.name(plain, "")
         if name.startswith("GREEK") and " LETTER " in name:
             return f"<{name.rpartition(' ')[2].lower().replace('lamda', 'lambda')}>"
-        return {"\xb1": "+/-", "\t": " "}.get(plain) or (
-            plain if " " <= plain <= "~" else f"<U+{ord(match[0]):04X}>"
-        )
+        if " " <= plain <= "~":
+            return plain
+        return {"\xb1": "+/-", "\t": " "}.get(plain, f"<U+{ord(match[0]):04X}>")
 
     return re.sub(r"[^ -~]", spelled, text)
 
@@ -254,10 +256,13 @@ class Result(SageObject):
 
 class Whole(Result):
     """
-    A result whose methods for users stand in a subclass among the front doors.
+    A sector or polytope that has all the methods for users, wherever it was made.
 
-    Wherever it is made, by a lower part or from a saved file, it is an object of that subclass.
-    This is the one place where a lower part names a higher one, and it does so at run time.
+    Those methods call on every part of the package. So they stand in the files at its top, the
+    *front doors*, in a subclass such as ``SpinSector``. A lower part may not import those files,
+    and makes the base class, such as ``Spin``. So does Sage's ``load`` for an old file. This class
+    hands them an object of the subclass instead. It is the one place where a lower part names a
+    higher one.
     """
 
     #: The module and the name of that subclass. It counts only for the class that sets it.

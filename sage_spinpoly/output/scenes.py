@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sage_spinpoly.core.aliases import Numbers, PointLike
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope import notation
-from sage_spinpoly.core.polytope.affine_rows import AffineRow, built
+from sage_spinpoly.core.polytope.affine_rows import AffineRow, sage_polyhedron
 from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import QQ, Exact, Rational, number_list, rational
 from sage_spinpoly.core.representation.sector import Sector, width
@@ -125,7 +125,7 @@ def _shadow(
     has rank 2 if it cuts off one of the points ``outer``, and otherwise rank 1.
     """
     places = {tuple(v): tuple(v[i] for i in orbitals) for v in points}
-    shadow = built(None, len(places) > 500, vertices=list(places.values()))
+    shadow = sage_polyhedron(None, len(places) > 500, vertices=list(places.values()))
     corners, facets = [tuple(v) for v in shadow.vertices()], []
     sides = shadow.inequalities_list() if shadow.dim() == 3 else []
     if shadow.dim() == 2:

@@ -25,8 +25,14 @@ def order_rows(sector: Sector) -> list[AffineRow]:
     return [[0, *((k == i) - (k == j) for k in range(sector.d))] for i, j in pairs]
 
 
-def built(backend: str | None, large: bool, **description: Sequence[AffineRow]) -> Polyhedron:
-    """Return a polyhedron over ``QQ``: without a ``backend``, on Normaliz if it is ``large``."""
+def sage_polyhedron(
+    backend: str | None, large: bool, **description: Sequence[AffineRow]
+) -> Polyhedron:
+    """
+    Return the Sage polyhedron over ``QQ`` with this ``description``, such as ``vertices=...``.
+
+    Without a ``backend``, a ``large`` one uses Normaliz if that is installed, and any other PPL.
+    """
     from sage.geometry.polyhedron.constructor import Polyhedron as constructor
 
     if backend is None:
@@ -41,5 +47,7 @@ def built(backend: str | None, large: bool, **description: Sequence[AffineRow]) 
 def from_rows(
     ieqs: Sequence[AffineRow], eqns: Sequence[AffineRow], backend: str | None = None
 ) -> Polyhedron:
-    """Return a sorted part, by default on the backend that suits its size."""
-    return built(backend, len(ieqs) >= _MANY_SORTED_ROWS, ieqs=ieqs, eqns=eqns)
+    """
+    Return the polyhedron of these inequalities and equations, by default on the faster backend.
+    """
+    return sage_polyhedron(backend, len(ieqs) >= _MANY_SORTED_ROWS, ieqs=ieqs, eqns=eqns)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
@@ -62,10 +63,11 @@ class LinearConstraint(Formula):
             [(l[1] <= 2, False), (sum(1..2) <= 3 + w1, True)]
         """
         levels, start = self.levels, 0
-        return any(
-            len(set(levels[start : (start := start + count)])) > 1
-            for _, count in self.sector.places(len(levels))
-        )
+        for _, count in self.sector.places(len(levels)):  # a sum has the levels of each part
+            if len(set(levels[start : start + count])) > 1:
+                return True
+            start += count
+        return False
 
     @overload
     def bound(self, w: Numbers) -> Rational: ...
@@ -168,6 +170,9 @@ class LinearConstraint(Formula):
         return self._shifted(shift)
 
     def _shifted_sides(self, shift: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """
+        Return coefficients and levels after ``shift`` times the sum N is taken from both sides.
+        """
         particles = shift * self.sector.places(1)[0][0].N
         return tuple(a - shift for a in self.coefficients), tuple(
             c - particles for c in self.levels
@@ -177,7 +182,11 @@ class LinearConstraint(Formula):
         return DenseConstraint(self.sector, *self._shifted_sides(shift), self.weights)
 
     def is_lower_bound(self) -> bool:
-        """Return whether this bounds the sum of all but the last occupation, and so the last."""
+        """
+        Return whether this is printed as ``l[d] >= ...``.
+
+        It is then held as an upper bound on the sum of all other occupations.
+        """
         d = self.sector.d
         return not self.equation and d > 2 and self.coefficients == (1,) * (d - 1) + (0,)
 
@@ -195,7 +204,7 @@ class LinearConstraint(Formula):
 
     def sides(self) -> notation.Sides:
         """Return the left side, the relation and the right side, as they are printed."""
-        a, levels = self._shifted_sides(self.is_lower_bound())
+        a, levels = self._shifted_sides(1 if self.is_lower_bound() else 0)
         return notation.oriented(a, self._terms(levels), self.equation)
 
     def _written(self, latex: bool) -> str:
@@ -216,9 +225,8 @@ class LinearConstraint(Formula):
             sum(a * ring.var(f"l{i}") for a, low, high in blocks for i in range(low, high + 1))
         )
         right = sum(c * (ring.var(name) if name else 1) for c, name in terms)
-        return (
-            left <= right if relation == "<=" else left == right if self.equation else left >= right
-        )
+        compare = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}[relation]
+        return compare(left, right)
 
     def to_dict(self) -> Document:
         """Return ``coefficients`` and ``levels``, and for numeric weights ``bound``."""
@@ -256,7 +264,11 @@ class DenseConstraint(LinearConstraint):
 
 
 def sparsest(a: Sequence[Exact], equations: Sequence[Sequence[int]]) -> tuple[int, ...]:
-    """Return a form of ``a`` with few terms, by adding multiples of the rows of an echelon form."""
+    """
+    Return coefficients with few terms that say the same as ``a`` wherever the equations hold.
+
+    ``equations`` are in echelon form. Multiples of them are added for as long as that helps.
+    """
 
     def cleared(b: Sequence[Exact], row: Sequence[int], i: int) -> tuple[int, ...]:
         sign = 1 if row[i] > 0 else -1

@@ -95,11 +95,22 @@ class LinearSystem(Result, Sequence[C]):
         return [c for c in self if not c.depends_on_weights()]
 
     def counts(self) -> Result:
-        """Return only the numbers of constraints, as a result of its own."""
+        r"""
+        Return only the numbers of constraints, as a result of its own.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: SpinSector(N=4, S=0, d=4).constraints(r=2).counts()
+            N = 4, S = 0, d = 4, r = 2: 1 lineup and 3 constraints, of which 1 with w
+        """
         raise NotImplementedError
 
     def forcing(self) -> Sequence[LinearConstraint]:
-        """Return inequalities that are tight on the whole polytope, and force its equations."""
+        """
+        Return inequalities that all points keep with equality, and that together imply the
+        equations.
+        """
         return [
             DenseConstraint(c.sector, a, levels, c.weights)
             for c in self.equations
@@ -188,17 +199,18 @@ class LinearSystem(Result, Sequence[C]):
         return int(self.polyhedron().n_facets())
 
     def _origin(self) -> str:
+        """Return the end of the caption, which says what the constraints were found from."""
         return ""
 
     def caption(self) -> str:
         """Return the line that names the problem and counts the constraints."""
         problem = problem_label(self.sector, self.r, self.weights)
-        equations = f"{notation.counted(len(self.equations), 'equation')} and "
-        return (
-            f"{problem}{'' if self.is_relaxed else ', unrelaxed'}: "
-            f"{equations if self.equations else ''}{notation.counted(len(self), 'constraint')}"
-            f"{self._origin()}"
-        )
+        if not self.is_relaxed:
+            problem += ", unrelaxed"
+        contents = notation.counted(len(self), "constraint")
+        if self.equations:
+            contents = f"{notation.counted(len(self.equations), 'equation')} and {contents}"
+        return f"{problem}: {contents}{self._origin()}"
 
     def _listed(self) -> Sequence[LinearConstraint]:
         return (*self.equations, *self) if self.equations else self

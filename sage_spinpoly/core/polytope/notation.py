@@ -43,8 +43,10 @@ def signed_terms(terms: Iterable[Term], latex: bool = False) -> list[str]:
             body = factor + re.sub(r"^w(\d+)$", r"w_{\1}", name)
         else:
             body = f"{factor}*{name}" if factor and name else factor + name
-        sign = "-" if coefficient < 0 else "+"
-        parts.append(f"{sign} {body}" if parts else sign.strip("+") + body)
+        if coefficient < 0:
+            parts.append(f"- {body}" if parts else f"-{body}")
+        else:
+            parts.append(f"+ {body}" if parts else body)
     return parts or ["0"]
 
 
@@ -98,11 +100,16 @@ def inequality(
 
 def oriented(a: Sequence[Any], terms: Sequence[Term], equation: bool = False) -> Sides:
     """Return the sides of ``a.x <= terms``, turned round if no coefficient is positive."""
-    sign = -1 if max(a) <= 0 and not equation else 1
+    if equation:
+        sign, relation = 1, "="
+    elif max(a) <= 0:
+        sign, relation = -1, ">="
+    else:
+        sign, relation = 1, "<="
     blocks, last = [], 0
     for coefficient, run in groupby(a):
-        blocks.append((sign * coefficient, last + 1, last := last + len(list(run))))
-    relation = "=" if equation else "<=" if sign == 1 else ">="
+        first, last = last + 1, last + len(list(run))
+        blocks.append((sign * coefficient, first, last))
     return blocks, relation, [(sign * value, name) for value, name in terms]
 
 
@@ -122,7 +129,7 @@ def _wrapped(line: str) -> str:
 
 def latex_lines(caption: str, lines: Iterable[str], by_irrep: bool = False) -> Iterator[str]:
     """Yield lines of mathematics as an ``align*`` of amsmath that may run over several pages."""
-    order = "decreasing order" + " within each irrep" * by_irrep
+    order = "decreasing order within each irrep" if by_irrep else "decreasing order"
     yield f"% {caption}\n% The lambda_i are in {order}. Needs amsmath."
     yield "\\begingroup\\allowdisplaybreaks\n\\begin{align*}"
     rows = map(_wrapped, lines)
@@ -151,4 +158,6 @@ def text_display(caption: str, items: Sequence[Any]) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     """Write "1 lineup" or "77,200 lineups"."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {plural or noun + 's'}"

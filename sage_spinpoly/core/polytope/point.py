@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 @dataclass
 class Point:
-    """A measurement as the geometry takes it: in the order given, or a matrix's eigenvalues."""
+    """Occupations as rationals: a user's list in the order given, or the eigenvalues of a 1RDM."""
 
     values: list[Rational]
     default_tolerance: Rational
@@ -63,7 +63,10 @@ class Point:
         return [self.values[k] for k in self.order()]
 
     def unsorted(self, decreasing: Iterable[T]) -> list[T]:
-        """Return a list that goes with :meth:`decreasing` in the order of the values."""
+        """
+        Undo the sorting: take one entry for each of :meth:`decreasing`, and order them as
+        ``values``.
+        """
         return [value for _, value in sorted(zip(self.order(), decreasing, strict=True))]
 
 

@@ -10,10 +10,12 @@ from sage_spinpoly.core.aliases import Number, Numbers, PointLike, Rows
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.measurement import SIGMAS, Occupations, error_bars, one_for_each
 from sage_spinpoly.core.polytope.one_rdm import from_matrix
-from sage_spinpoly.core.polytope.point import DECIMAL_TOLERANCE as DECIMAL_TOLERANCE
-from sage_spinpoly.core.polytope.point import Point as Point
-from sage_spinpoly.core.polytope.point import checked_tolerance as checked_tolerance
-from sage_spinpoly.core.polytope.point import occupation
+from sage_spinpoly.core.polytope.point import (
+    DECIMAL_TOLERANCE,
+    Point,
+    checked_tolerance,
+    occupation,
+)
 from sage_spinpoly.core.rationals import (
     QQ,
     Rational,
@@ -29,7 +31,11 @@ _EIGENVALUES = "The occupations are the eigenvalues of the matrix, found in floa
 
 
 def is_row(entry: object) -> bool:
-    """Return whether this is a row of a matrix. In old Sage, an expression has a length too."""
+    """
+    Return whether this is a row of a matrix, and not a number.
+
+    A symbolic expression is a number here, although in Sage 9.5 it has a length.
+    """
     return hasattr(entry, "__len__") and not (isinstance(entry, str) or hasattr(entry, "pyobject"))
 
 

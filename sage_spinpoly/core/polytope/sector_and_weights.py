@@ -58,8 +58,14 @@ def summed(parts: Iterable[Part]) -> Part:
 
 def stored_problem(document: Document) -> tuple[Sector, Weights | None]:
     """Return the sector of a stored result, and its weights unless they are symbolic."""
-    if "parts" not in document:
-        return stored_sector(document), ensemble_weights(document["w"]) if "w" in document else None
+    if "parts" in document:
+        return _stored_sum(document)
+    sector = stored_sector(document)
+    return sector, (ensemble_weights(document["w"]) if "w" in document else None)
+
+
+def _stored_sum(document: Document) -> Part:
+    """Read a sum. It lists a spin or shape for each weight, and how many weights each part has."""
     key = "shape" if "shape" in document else "S"
     weights = [rational(w, "A weight") for w in number_list(document.get("w"), "w")]
     sizes = [integer(n, "A part", least=1) for n in number_list(document["parts"], "parts")]

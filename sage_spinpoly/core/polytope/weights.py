@@ -7,6 +7,8 @@ from itertools import accumulate, count
 from math import frexp
 from typing import Any, overload
 
+import numpy as np
+
 from sage_spinpoly.core.aliases import Linear, Numbers
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.rationals import (
@@ -27,18 +29,25 @@ _FLOAT_DIGITS = 14
 
 
 def _rounding(entries: Sequence[Any]) -> Rational:
-    """Return how far rounding can have moved the sum. One decimal is taken at its word."""
-    shown = [
-        (places, isinstance(entry, str) or not hasattr(entry, "dtype") or entry.dtype.itemsize > 4)
-        for entry in entries
-        if (places := decimal_places(entry)) is not None
-    ]
-    places = max((min(p, _FLOAT_DIGITS if double else 6) for p, double in shown), default=0)
-    return QQ(len(shown)) / (2 * 10**places) if places > 1 else QQ(0)
+    """
+    Return by how much the sum of the weights can be off because their decimals were rounded.
+
+    Weights with a single decimal, such as 0.3, are taken to be exact.
+    """
+    shown = []
+    for entry in entries:
+        if (places := decimal_places(entry)) is not None:
+            single_precision = isinstance(entry, np.floating) and entry.itemsize <= 4
+            shown.append(min(places, 6 if single_precision else _FLOAT_DIGITS))
+    if max(shown, default=0) <= 1:
+        return QQ(0)
+    return QQ(len(shown)) / (2 * 10 ** max(shown))
 
 
 def _without_noise(entries: Sequence[Any], values: list[Rational]) -> list[Rational]:
-    """Make floats that are within rounding of zero, or of another weight, just that."""
+    """
+    Make a float zero if it is within rounding of zero, and equal to any weight that is as close.
+    """
     noise = [rounding(entry) for entry in entries]
     if not any(noise):
         return values
@@ -49,8 +58,8 @@ def _without_noise(entries: Sequence[Any], values: list[Rational]) -> list[Ratio
             f"Floats below {float(max(noise)):.0e} count as zero among weights. To keep them, "
             "give them as text or as rationals."
         )
-    values = [QQ(0) if abs(v) <= limit else v for v, limit in zip(values, noise, strict=True)]
-    runs: list[list[int]] = []
+    values = [QQ(0) if abs(v) <= error else v for v, error in zip(values, noise, strict=True)]
+    runs: list[list[int]] = []  # the numbers of weights that differ by rounding only
     for j in sorted(range(len(values)), key=values.__getitem__):
         k = runs[-1][0] if runs else j
         slack = max(noise[j], noise[k])
@@ -61,7 +70,8 @@ def _without_noise(entries: Sequence[Any], values: list[Rational]) -> list[Ratio
     for run in runs:
         best = values[min(run, key=lambda j: (noise[j], values[j].denominator()))]
         for j in run:
-            values[j] = best if noise[j] else values[j]
+            if noise[j]:
+                values[j] = best
     return values
 
 
@@ -180,7 +190,11 @@ def distinct_weights(r: int) -> Weights:
 
 
 def stops_of(r: int, weights: Sequence[Exact] | None) -> tuple[int, ...]:
-    """Return the places k with w_k > w_{k+1}. The polytope depends on no other order."""
+    """
+    Return the *stops*: the places k after which the weights drop, so that w_k > w_{k+1}.
+
+    Among equal weights, the order of the states does not matter. Symbolic weights drop everywhere.
+    """
     if weights is None:
         return tuple(range(1, r + 1))
     return tuple(k for k in range(1, r + 1) if k == r or weights[k - 1] > weights[k])

@@ -76,7 +76,7 @@ class Surroundings:
 
         #: The places i at which the occupations of orbitals i and i + 1 differ.
         self.steps = tuple([i for i in moves if n[i] != n[i + 1]])
-        #: The pairs (move, excitation) that this configuration covers.
+        #: Each move that leads on to another configuration, with the excitation of that.
         self.below = tuple(
             [
                 (i, tuple(sorted((*excitation, i))))
@@ -84,7 +84,7 @@ class Surroundings:
                 if n[i] > n[i + 1] or can_move(i, i + 1)
             ]
         )
-        #: The excitations that cover this one.
+        #: The excitations from which one move leads to this one.
         self.above = tuple(
             [
                 excitation[: excitation.index(i)] + excitation[excitation.index(i) + 1 :]
@@ -98,5 +98,5 @@ _surroundings = lru_cache(maxsize=1 << 16)(Surroundings)
 
 
 def surroundings(sector: Sector, excitation: Excitation) -> Surroundings:
-    """Return the multiplicity, the steps and the lower covers of ``excitation``."""
+    """Return the :class:`Surroundings` of ``excitation``. Recent ones are remembered."""
     return _surroundings(sector.columns, sector.d, excitation)

@@ -20,6 +20,7 @@ def _levels(sector: Symmetric, a: Sequence[Exact], r: int) -> list[Exact]:
     steps = [(n, 0) for n in range(width(sector) + 1)]
     if sector.S is not None:
         steps = [(0, 0), (1, 1), (1, -1), (2, 0)]
+    # The r best values so far, by the number of particles placed, their 2S and their irrep.
     best: dict[tuple[int, int, int], list[Exact]] = {(0, 0, 0): [0]}
     for k, (value, own) in enumerate(zip(a, sector.symmetry.irreps, strict=True), 1):
         left = sector.d - k

@@ -48,7 +48,8 @@ class Symmetric(Sector):
         counts, name = irreps_with_states(plain, symmetry), symmetry.group.label
         if target not in counts:
             known = [name(irrep) for irrep in counts]
-            known[6:-2] = known[6:-2] if len(known) <= 12 else ["..."]
+            if len(known) > 12:
+                known[6:-2] = ["..."]
             raise InputError(
                 f"No state of {label(plain)} has the irrep {name(target)} with the {symmetry}. "
                 f"Use one that has states: {', '.join(known)}."
@@ -92,7 +93,12 @@ class Symmetric(Sector):
         return self.plain
 
     def ranked(self, a: Sequence[int]) -> Iterator[tuple[int, Configuration, int]]:
-        """Yield value, configuration and multiplicity for the integers ``a``, the best first."""
+        """
+        Yield the configurations by decreasing value of the functional ``a``, which is whole
+        numbers.
+
+        Each comes as its value, its occupations and its multiplicity.
+        """
         return filling(self.plain, self.symmetry).ranked(a, self.target)
 
     def states_of(self, configuration: Configuration) -> int:

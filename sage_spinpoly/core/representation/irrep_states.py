@@ -58,11 +58,12 @@ class Filling:
         """Return for each irrep what is left of it once n particles have taken ``irrep``."""
         every = np.arange(self.size)
         if self.symmetry.group.names:
-            return every ^ irrep * (n % 2)
+            return every ^ irrep if n % 2 else every
         return (every - irrep * n % self.size) % self.size
 
     def counts(self) -> dict[int, int]:
         """Return the number of states of each irrep that has any."""
+        # The ways to place n particles with each irrep: for electrons, n of the same spin.
         ways = np.zeros((self.N + 2, self.size), object)
         ways[0, 0] = 1
         for irrep in self.symmetry.irreps:
@@ -75,14 +76,20 @@ class Filling:
         total = ways[self.N]
         if self.electrons:  # the determinants with M = S, less those with M = S + 1
             beta, total = (self.N - self.unpaired) // 2, 0 * total
-            for k, sign in ((beta, 1), (beta - 1, -1))[: beta + 1]:
+            signs = {beta: 1, beta - 1: -1} if beta else {0: 1}
+            for k, sign in signs.items():
                 for irrep in np.flatnonzero(ways[k]).tolist():
                     total += sign * ways[k, irrep] * ways[self.N - k, self._remainders(irrep, 1)]
         irreps = range(self.lowest, self.lowest + self.size)
         return {irrep: int(n) for irrep in irreps if (n := total[irrep % self.size])}
 
     def _tables(self, a: Sequence[int], never: int) -> list[Array]:
-        """Return for each orbital the best value of it and those after it."""
+        """
+        Return for each orbital a table of the best value that it and the later orbitals can add.
+
+        The axes are the particles to place, their irrep, and how many must be unpaired. An entry
+        that no filling reaches is ``never`` or less.
+        """
         shape = self.N + 1, self.size, self.unpaired + 1
         tables = [np.full(shape, 2 * never, np.int64 if never > -(2**61) else object)]
         tables[0][0, 0, 0] = 0
@@ -114,13 +121,15 @@ class Filling:
                 continue
             loss += tables[i].item(left, irrep, open_shells)
             for k, remainders in enumerate(self._left[self.symmetry.irreps[i]][: left + 1]):
-                state = left - k, remainders.item(irrep), open_shells - (k == 1 and open_shells > 0)
+                still_open = open_shells - 1 if k == 1 and open_shells else open_shells
+                state = left - k, remainders.item(irrep), still_open
                 if (rest := tables[i + 1].item(state)) > never:
                     heapq.heappush(queue, (loss - k * a[i] - rest, (*chosen, -k), state))
 
 
 @lru_cache(maxsize=32)
 def _filling(sector: Sector, _particles: str, symmetry: OrbitalSymmetry) -> Filling:
+    # The particles are part of the key, since equal sectors may name them differently.
     return Filling(sector, symmetry)
 
 

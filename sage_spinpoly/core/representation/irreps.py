@@ -46,7 +46,7 @@ _KNOWN = f"{', '.join(_POINT_GROUPS)}, Z followed by the sites of a ring, or U1 
 
 @dataclass(frozen=True)
 class Group:
-    """An abelian group. Make it with :func:`group_named`."""
+    """An abelian group of spatial symmetry. A sector of one irrep has it as ``symmetry.group``."""
 
     #: Such as "C2v", "Z6" or "U1".
     name: str
@@ -80,10 +80,10 @@ class Group:
         for mark, plain in (('"', "''"), ("\u2033", "''"), ("\u2032", "'"), ("\u2019", "'")):
             name = name.replace(mark, plain)
         if name not in self.names:
-            numbered = " Programs number them differently, so give the name." * name.isdigit()
-            raise InputError(
-                f"{self.name} has no irrep {label!r}. Use one of {', '.join(self.names)}.{numbered}"
-            )
+            message = f"{self.name} has no irrep {label!r}. Use one of {', '.join(self.names)}."
+            if name.isdigit():
+                message += " Programs number them differently, so give the name."
+            raise InputError(message)
         return self.names.index(name)
 
     def irreps(self, labels: Label | Labels) -> tuple[int, ...]:
@@ -130,7 +130,10 @@ class Group:
         """
         total = 0
         for irrep, power in zip(irreps, powers, strict=True):
-            total = total ^ irrep * (power % 2) if self.names else total + irrep * power
+            if not self.names:
+                total += irrep * power
+            elif power % 2:  # in a point group, each irrep is its own inverse
+                total ^= irrep
         return int(total % self.order if self.order else total)
 
 
@@ -149,7 +152,7 @@ def group_named(name: str) -> Group:
         if text == known.lower():
             return Group(known, len(names.split()), tuple(names.split()))
     if text in ("fcidump", "fcidump0"):  # D2h or any subgroup, with irreps numbered from 1 or 0
-        first = int(text == "fcidump")
+        first = 1 if text == "fcidump" else 0
         return Group(text.upper(), 8, tuple(map(str, range(first, first + 8))))
     if text == "u1":
         return Group("U1", 0)

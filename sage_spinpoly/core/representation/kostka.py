@@ -52,6 +52,11 @@ def kostka(rows: Sequence[int], occupations: Sequence[int]) -> int:
 
 
 def _connected(rows: list[int], occupations: list[int]) -> int:
+    """
+    Return :func:`kostka` where the partial sums of the two lists agree only at the end.
+
+    The two closed formulas come first, since the general count can take long.
+    """
     if len(rows) < 3 or not rows[1] or rows[0] == rows[-2]:  # one row, or its complement
         return 1
     if rows[0] <= 2:
@@ -63,9 +68,12 @@ def _connected(rows: list[int], occupations: list[int]) -> int:
     for k in reversed(range(1, len(rows))):
         smaller: Counter[tuple[int, ...]] = Counter()
         for shape, ways in shapes.items():
+            # The smaller shapes are built row by row. A head is the rows so far, with their sum.
             heads: list[tuple[tuple[int, ...], int]] = [((), 0)]
             for i, length in enumerate(shape[:k]):
-                least, left = shape[i + 1] if i + 1 < len(shape) else 0, sums[k - 1]
+                least = shape[i + 1] if i + 1 < len(shape) else 0
+                left = sums[k - 1]
+                # How many boxes the rows after this one can hold.
                 fewest, most = sum(shape[i + 2 :]), sum(shape[i + 1 : k])
                 choices = [
                     range(

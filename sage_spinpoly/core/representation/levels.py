@@ -55,7 +55,11 @@ def _search(sector: Sector, eta: Mapping[int, E], r: int) -> list[tuple[E, Excit
 
 
 def active_moves(sector: Sector, r: int) -> list[int]:
-    """Return the moves near the Fermi levels. The best r states make no others."""
+    """
+    Return the moves near the Fermi levels. The best r states make no others.
+
+    A *Fermi level* is an orbital after which the highest weight drops: K and J for electrons.
+    """
     near = {
         k
         for part, count in sector.places(r)

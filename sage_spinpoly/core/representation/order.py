@@ -88,7 +88,12 @@ def hasse_diagram(sector: Sector, r: Number | None = None) -> Poset:
 def _sorted_configurations(
     sector: Sector, most: int, placed: int = 0, total: int = 0
 ) -> Iterator[Shells]:
-    """Yield the ways to go on from ``total`` particles in ``placed`` orbitals, ``most`` in each."""
+    """
+    Yield the decreasing configurations, each as its shells.
+
+    In the recursion, ``total`` particles already fill the first ``placed`` orbitals, and the other
+    orbitals may hold up to ``most`` each.
+    """
     left, room = sector.N - total, sector.d - placed
     if not left:
         yield ()
@@ -102,7 +107,7 @@ def _sorted_configurations(
 
 
 def configuration_count(sector: Sector, enough: float = inf) -> int:
-    """Return the number of configurations, or a part of it that is more than ``enough``."""
+    """Return the number of configurations. The count stops as soon as it is past ``enough``."""
     total = 0
     for shells in _sorted_configurations(sector, width(sector)):
         counts = [count for _, count in shells]
@@ -113,6 +118,7 @@ def configuration_count(sector: Sector, enough: float = inf) -> int:
 
 
 def _placements(shells: Shells, occupations: Configuration) -> Iterator[Configuration]:
+    """Yield each way to put the ``shells`` into the orbitals that ``occupations`` leaves empty."""
     if not shells:
         yield occupations
         return

@@ -163,9 +163,8 @@ class _Identical(Young):
     """One row or one column, by the number of particles."""
 
     def _label(self) -> str:
-        return (
-            f"N = {self.N} {self.particles[:-1] if self.N == 1 else self.particles}, d = {self.d}"
-        )
+        particles = self.particles[:-1] if self.N == 1 else self.particles
+        return f"N = {self.N} {particles}, d = {self.d}"
 
     def states_name(self) -> str:
         return f"{self.N}-{self.particles[:-1]}"

@@ -76,18 +76,25 @@ class SectorBase(Whole):
     def in_words(self) -> str:
         """Describe the sector for a report."""
         particles = self.particles[:-1] if self.N == 1 else self.particles
-        return f"N = {self.N} {particles}, d = {self.d} orbital{'s' * (self.d > 1)}"
+        orbitals = "orbital" if self.d == 1 else "orbitals"
+        return f"N = {self.N} {particles}, d = {self.d} {orbitals}"
 
     def states_name(self) -> str:
-        """Return the word that stands before "state"."""
+        """Return what a report calls the states, such as "triplet" in "a triplet state"."""
         raise NotImplementedError
 
     def places(self, r: int) -> list[tuple[Sector, int]]:
-        """Return the sectors that fill the r places, each with its number of them."""
+        """
+        Return which sector each of the r states belongs to, as pairs of a sector and a count.
+
+        One sector holds them all. A sum of sectors has its own counts, and ignores ``r``.
+        """
         return [(cast(Sector, self), r)]
 
     def tops(self, eta: Mapping[int, Exact], r: int) -> list[Exact]:
-        """Return for each place the value of ``sum(eta[i] * f_i)`` on its highest weight."""
+        """
+        Return for each of the r states the :func:`top_value` of the sector that it belongs to.
+        """
         return [top_value(self, eta)] * r
 
     def blocks(self) -> Blocks:
@@ -217,7 +224,11 @@ def top_sum(sector: SectorBase, i: int) -> int:
 
 
 def top_value(sector: SectorBase, eta: Mapping[int, Exact]) -> Exact:
-    """Return the value of ``sum(eta[i] * f_i)`` on the highest weight."""
+    """
+    Return the value of ``sum(eta[i] * f_i)`` on the highest weight.
+
+    Here, as everywhere, ``f_i`` is the sum of the first i occupations.
+    """
     return sum(value * top_sum(sector, i) for i, value in eta.items())
 
 
@@ -225,10 +236,11 @@ def checked_rank(sector: Sector, r: Number) -> int:
     """Return the number ``r`` of non-zero weights, which the sector must have states for."""
     r = integer(r, "r", least=1)
     if r > sector.dimension():
+        other_way = "" if sector.symmetry is None else ", or another irrep"
         raise InputError(
             f"r = {r} non-zero weights need as many states, but the sector {label(sector)} has "
             f"dimension {format_count(sector.dimension())}. Use r <= {sector.dimension()}"
-            f"{', or another irrep' * (sector.symmetry is not None)}."
+            f"{other_way}."
         )
     return int(r)
 

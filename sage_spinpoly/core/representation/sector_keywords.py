@@ -23,7 +23,9 @@ def particles_of(S: object, particles: str | None, shape: Numbers | None) -> str
     given = (S is not None or particles == "electrons", particles in IDENTICAL, shape is not None)
     if sum(given) > 1:
         raise InputError("Give only one of a spin S, a shape, and bosons or fermions.")
-    return particles or (Spin.particles if shape is None else Young.particles)
+    if particles is not None:
+        return particles
+    return Spin.particles if shape is None else Young.particles
 
 
 def orbital_symmetry(
@@ -97,7 +99,12 @@ def with_orbitals(sector: Sector, d: Number) -> Sector:
 def stored_sector(document: Document) -> Sector:
     """Return the sector that the keys of a JSON document name."""
     identical = isinstance(name := document.get("particles"), str) and name in IDENTICAL
-    kind = "particles" if identical else "shape" if "shape" in document else "S"
+    if identical:  # such a document has a shape too
+        kind = "particles"
+    elif "shape" in document:
+        kind = "shape"
+    else:
+        kind = "S"
     for key in ("N", "d", kind):
         if document.get(key) is None:
             raise InputError(f"This JSON is no result for a sector: no {key!r}.")

@@ -1,8 +1,9 @@
 """
-Several sectors side by side, each with its own places: the setting of an average over spins.
+Several sectors side by side, each with its own number of states: an average over spins.
 
 Its polytope is the Minkowski sum of those of the parts, so its support function is their sum. A
-lineup is one lineup of each part, one after the other. The highest weight is the mean of theirs.
+lineup is one lineup of each part, one after the other. A *place* is the position of one state in
+it. The highest weight is the mean of those of the parts.
 """
 
 from __future__ import annotations
@@ -33,8 +34,8 @@ class SectorSum(Sector):
         first = summands[0][0]
         N = QQ(first.N * sum(share for _, _, share in summands))
         alike = all(sector.particles == first.particles for sector, _, _ in summands)
-        names = ("particles", "title", "rule") if alike else ()
-        self._set(**{name: getattr(first, name) for name in names})
+        if alike:
+            self._set(particles=first.particles, title=first.title, rule=first.rule)
         whole = N.denominator() == 1
         if first.symmetry is not None:
             self._set(symmetry=first.symmetry)
@@ -130,7 +131,8 @@ class SectorSum(Sector):
         if self.S is None:
             kinds = {"shape": [list(s.shape) for s, n, _ in self._summands for _ in range(n)]}
         if self.symmetry is not None:
-            kinds |= {"particles": self.particles} if self.S is None else {}
+            if self.S is None:
+                kinds["particles"] = self.particles
             kinds |= {**self.symmetry.to_dict(), "irrep": self._irreps()}
         N = self.N if isinstance(self.N, int) else str(self.N)
         return {"N": N, **kinds, "d": self.d, "parts": [n for _, n, _ in self._summands]}

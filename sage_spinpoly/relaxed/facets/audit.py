@@ -5,12 +5,13 @@ from __future__ import annotations
 import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import accumulate, groupby
+from itertools import accumulate, count, groupby
 
 from sage_spinpoly.core.aliases import Document, Number
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.notation import counted
+from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.polytope.weights import Weights, stops_of
 from sage_spinpoly.core.rationals import integer
 from sage_spinpoly.core.representation.sector import Sector, fermi_levels
@@ -27,7 +28,7 @@ from sage_spinpoly.relaxed.fan.tree import Outcome, Ray, Tree, sparse
 from sage_spinpoly.relaxed.polytope.constraint import Constraint, tight_constraint
 from sage_spinpoly.relaxed.polytope.cutting_planes import hull
 from sage_spinpoly.relaxed.polytope.layout import Layout, axis_normals, layout
-from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, problem_label
+from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
 
 #: The most moves in the tree of an audited result. A walk with more is far out of reach.
 MAX_AUDITED_MOVES = 120
@@ -85,10 +86,11 @@ class _TooLarge(Exception):
 
 
 def _whole_tree(walker: Walker) -> Outcome | None:
-    budget = iter(range(_WHOLE_TREE))
+    """Walk the whole tree, or return ``None`` if it is too large."""
+    nodes = count(1)
 
     def poll() -> None:
-        if next(budget, None) is None:
+        if next(nodes) > _WHOLE_TREE:
             raise _TooLarge
 
     try:
@@ -115,6 +117,7 @@ def _direction_rays(tree: Tree, orthant: PplCone, chance: random.Random) -> Iter
 
 
 def _subtree_rays(walker: Walker, chance: random.Random) -> Iterable[Ray]:
+    """Go down the tree at random, and return the rays of the small subtree that is reached."""
     nodes = walker.explore((), 0).nodes
     while nodes:
         node = chance.choice(nodes)
@@ -146,6 +149,18 @@ def _sampled_rays(
         yield from _subtree_rays(walker, chance)
 
 
+def _audit_of_irrep(system: ConstraintSystem) -> Audit:
+    sector, r, weights = system.sector, system.r, system.weights
+    summary = (
+        f"{counted(len(system), 'constraint')} for {problem_label(sector, r, weights)}. The "
+        "levels and the hull were both found again by a second route."
+    )
+    wrong, redundant, missing = map(tuple, by_irrep.findings(system))
+    lineups = len(hull(sector, r, weights).lineups)
+    corrected = None if system.lineup_count in (None, lineups) else lineups
+    return Audit(summary, True, wrong, redundant, missing, corrected)
+
+
 def _audit_of_sum(system: ConstraintSystem, weights: Weights) -> Audit:
     """A sum never needs the kernel, so it is redone whole, with the other library."""
     true = {c.normal: c for c in sum_constraints(system.sector, weights, "normaliz")}
@@ -165,34 +180,18 @@ def _audit_of_sum(system: ConstraintSystem, weights: Weights) -> Audit:
 def audit(
     system: ConstraintSystem, *, directions: Number = 300, subtrees: Number = 20, seed: Number = 0
 ) -> Audit:
-    r"""
-    Re-check a result without the native kernel.
+    """
+    Audit a relaxed system, as the public ``audit`` describes.
 
-    Every constraint is tested for its levels and for being a facet. A small tree is redone whole
-    with PPL, which proves completeness. In a large one, PPL redoes the cones of ``directions``
-    random directions and ``subtrees`` random subtrees, and the mirror images of all constraints
-    are tried. A missing facet can escape that.
-
-    EXAMPLES::
-
-        sage: from sage_spinpoly import SpinSector, audit
-        sage: audit(SpinSector(N=7, S=3/2, d=8).constraints(r=3))
-        PASSED: 7 constraints for N = 7, S = 3/2, d = 8, r = 3, each tested for validity and for
-        being a facet. Completeness: the whole tree was redone with PPL.
+    A walk through the whole tree is tried first, since only that proves the list complete. If the
+    tree is too large, samples and mirror images take its place.
     """
     if not isinstance(system, ConstraintSystem):
         raise InputError(f"An audit takes a ConstraintSystem, not {type(system).__name__}.")
     directions, subtrees = integer(directions, "directions", 0), integer(subtrees, "subtrees", 0)
     sector, r, weights = system.sector, system.r, system.weights
     if sector.symmetry is not None:
-        summary = (
-            f"{counted(len(system), 'constraint')} for {problem_label(sector, r, weights)}. The "
-            "levels and the hull were both found again by a second route."
-        )
-        found = tuple(map(tuple, by_irrep.findings(system)))
-        count = len(hull(sector, r, weights).lineups)
-        corrected = None if system.lineup_count in (None, count) else count
-        return Audit(summary, True, found[0], found[1], found[2], corrected)
+        return _audit_of_irrep(system)
     if isinstance(sector, SectorSum) and weights:
         return _audit_of_sum(system, weights)
     stops = stops_of(r, weights)

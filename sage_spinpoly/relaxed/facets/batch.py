@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 
 def _leveller(sector: Sector, stops: tuple[int, ...], test_rank: bool) -> Any:
+    """Return the kernel's form of the facet test, which also finds the levels of each normal."""
     # Whether a level goes on past the last stop shows at the place after it.
     places = stops[-1] + 1
     top = list(top_of_order(sector, places))
@@ -50,18 +51,22 @@ def exact_rows(sector: Sector, stops: tuple[int, ...], normals: Iterable[Ray]) -
 
 
 def _in_threads(function: Callable[[int], T], keys: list[int], jobs: int) -> list[T]:
+    if jobs == 1:
+        return [function(key) for key in keys]
     pool = ThreadPoolExecutor(jobs)
     try:
-        return list((map if jobs == 1 else pool.map)(function, keys))
+        return list(pool.map(function, keys))
     finally:
         pool.shutdown(cancel_futures=True)
 
 
 class _Orbits:
     """
-    A system as one ray for each orbit, from which its rows are made a block at a time.
+    The rows of a system, made when they are needed from one ray for each set of mirror images.
 
-    A block has the rays with one sum: symmetries keep it, and rows are ordered by it.
+    The rays are kept in blocks by their *total*, which is the first coefficient of the constraint.
+    Mirror images have the same total, and a system is sorted by it. So each block can be made
+    alone.
     """
 
     def __init__(self, sector: Sector, stops: tuple[int, ...], plan: Layout, rays: Rays) -> None:
@@ -72,6 +77,12 @@ class _Orbits:
         self.overflowed: dict[int, list[SparseRow]] = {}
 
     def _native(self, total: int, listed: bool) -> tuple[int, list[SparseRow], Iterable[Ray]]:
+        """
+        Test one block in the kernel.
+
+        Return the number of facets, their rows if ``listed``, and the normals whose numbers are too
+        large for the kernel.
+        """
         if total > 1 and total >= backends.Walker.bound:
             return 0, [], self.plan.normals(map(unpack, self.blocks[total]))
         maps = self.maps if total > 1 else [range(self.sector.d)]
@@ -110,21 +121,27 @@ def facet_rows(
 ) -> Sequence[SparseRow]:
     """Return the minimal system for weights that drop at ``stops``, from the rays of ``plan``."""
     if native and not is_single_point(sector, stops):
-        return _Orbits(sector, stops, plan, rays if isinstance(rays, Rays) else Rays(rays)).rows(
-            jobs
-        )
+        packed = rays if isinstance(rays, Rays) else Rays(rays)
+        return _Orbits(sector, stops, plan, packed).rows(jobs)
     return tuple(exact_rows(sector, stops, plan.normals(rays) | axis_normals(sector, plan)))
 
 
 def _first_rank(sector: Sector, r: int) -> Callable[[SparseRow], int]:
-    """More places only add levels to the test, so its outcome changes at most once."""
+    """
+    Return the function that gives a facet's least r: the first at which its normal is a facet.
+
+    More places only add levels to the facet test, so a facet stays one at each later r.
+    """
     native = backends.kernel is not None and r > 1
     leveller = _leveller(sector, stops_of(r - 1, None), test_rank=True) if native else None
 
     def first_rank(row: SparseRow) -> int:
+        # The kernel is the faster. It answers 0 for no place before r, and -1 if it overflows.
         place: int = leveller.decisive_place(row[0], row[1]) if leveller else -1
-        if place >= 0:
-            return place or r
+        if place > 0:
+            return place
+        if place == 0:
+            return r
         return next((k for k in range(1, r) if is_needed(sector, row[:2], stops_of(k, None))), r)
 
     return first_rank

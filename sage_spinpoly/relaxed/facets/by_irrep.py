@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from sage_spinpoly.core.errors import ComputationError
-from sage_spinpoly.core.polytope.affine_rows import AffineRow, built, order_rows
+from sage_spinpoly.core.linear_programs import ExactProgram
+from sage_spinpoly.core.polytope.affine_rows import AffineRow, order_rows, sage_polyhedron
 from sage_spinpoly.core.polytope.linear_constraint import DenseConstraint, LinearConstraint
 from sage_spinpoly.core.polytope.weights import Weights, distinct_weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational, coprime_integers
@@ -41,9 +42,11 @@ def findings(system: ConstraintSystem) -> tuple[list[Any], list[Any], list[Any]]
     """
     Return the constraints of ``system`` that are wrong, redundant and missing.
 
-    All levels are found again by coupling spins. For the rest, the generating vertices less all
-    moves within a block span a polyhedron. Another library finds its facets, and the second route
-    confirms each of them: so no vertex is missing.
+    All levels are found again by a second route, which couples spins. For the rest, take the points
+    that lie below the hull of the generating vertices in the dominance order of each block. They
+    form a polyhedron whose sorted part is that of the polytope. Another library finds its facets.
+    The second route confirms each of them, so no vertex is missing. Each of our constraints must be
+    one of those facets, and together they must imply the others.
     """
     sector, r = system.sector, system.r
     w = system.weights or distinct_weights(r)
@@ -52,12 +55,13 @@ def findings(system: ConstraintSystem) -> tuple[list[Any], list[Any], list[Any]]
         return weighted_sum(w, levels_by_coupling(sector, a, r))
 
     def is_wrong(c: LinearConstraint) -> bool:
-        flat = not c.equation or support([-a for a in c.coefficients]) == -weighted_sum(w, c.levels)
-        return list(c.levels) != levels_by_coupling(sector, c.coefficients, r) or not flat
+        if list(c.levels) != levels_by_coupling(sector, c.coefficients, r):
+            return True
+        return c.equation and -support([-a for a in c.coefficients]) != weighted_sum(w, c.levels)
 
     points = [list(vertex(sector, lineup, w)) for lineup in hull(sector, r, w).lineups]
     moves = [[-QQ(entry) for entry in row[1:]] for row in order_rows(sector)]
-    region = built(None, True, vertices=points, rays=moves)
+    region = sage_polyhedron(None, True, vertices=points, rays=moves)
     rows = [*region.inequalities_list(), *region.equations_list()]
     rows += [[-entry for entry in row] for row in region.equations_list()]
     if any(
@@ -75,7 +79,9 @@ def findings(system: ConstraintSystem) -> tuple[list[Any], list[Any], list[Any]]
     wrong: list[LinearConstraint] = [c for c in (*system.equations, *system) if is_wrong(c)]
     needed = {face(c): c for c in true}
     redundant: list[LinearConstraint] = []
-    if not set(needed) <= {face(_tight(row, system)) for row in rows}:
+    faces = [face(_tight(row, system)) for row in rows]
+    others = [row for row, own in zip(rows, faces, strict=True) if own not in needed]
+    if not set(needed) <= set(faces) or not _implies(true, w, others):
         raise ComputationError(
             f"The two libraries disagree for {label(sector)}. Please report this."
         )
@@ -83,13 +89,31 @@ def findings(system: ConstraintSystem) -> tuple[list[Any], list[Any], list[Any]]
         if needed.pop(face(c), None) is None and c not in wrong:
             redundant.append(c)
     kept = [c.coefficients for c in system.equations if c not in wrong]
-    missing = [*needed.values(), *(true.equations if _rank(kept) < len(true.equations) else ())]
+    missing: list[LinearConstraint] = list(needed.values())
+    if _rank(kept) < len(true.equations):
+        missing += true.equations
     if _rank(kept) < len(kept):
         redundant.append(system.equations[-1])
     return wrong, redundant, missing
 
 
+def _implies(system: ConstraintSystem, w: Weights, rows: Sequence[AffineRow]) -> bool:
+    """Return whether each sorted point that keeps ``system`` for the weights w keeps ``rows``."""
+    sector = system.sector
+    own = [(c.coefficients, weighted_sum(w, c.levels)) for c in (*system, *system.forcing())]
+    own += [(tuple(-int(entry) for entry in row[1:]), QQ(0)) for row in order_rows(sector)]
+    own += [((sign,) * sector.d, QQ(sign * sector.N)) for sign in (1, -1)]
+    # The program's variables cannot be negative. With x + 1 as those, it does not assume x >= 0.
+    program = ExactProgram(sector.d, [[*a, bound + sum(a)] for a, bound in own])
+    for constant, *rest in rows:
+        worst = [z - 1 for z in program.optimum([-entry for entry in rest])]
+        if constant + weighted_sum(rest, worst) < 0:
+            return False
+    return True
+
+
 def _is_side(row: AffineRow, points: Sequence[Sequence[Rational]]) -> bool:
+    """Return whether ``row`` touches one of the points, and so is no facet at infinity."""
     return any(row[0] + weighted_sum(row[1:], point) == 0 for point in points)
 
 

@@ -30,7 +30,7 @@ from sage_spinpoly.relaxed.fan.tree import Ray
 
 
 def _straddling_levels(sector: Sector, normal: Ray, stops: Sequence[int]) -> list[set[Excitation]]:
-    """Return of each straddling level a part that includes its maximal elements."""
+    """Return some excitations of each straddling level, among them all of its maximal elements."""
     eta = dict(zip(*normal, strict=True))
     states = best_states(sector, eta, stops[-1] + 1)
     # All that is above a maximal element costs less, so that has been listed.
@@ -87,7 +87,11 @@ def is_single_point(sector: Sector, stops: Sequence[int]) -> bool:
 
 
 def is_needed(sector: Sector, normal: Ray, stops: Sequence[int]) -> bool:
-    """Return whether ``normal`` is in the minimal system. For a point, l[1] <= N/d says all."""
+    """
+    Return whether ``normal`` is in the minimal system.
+
+    That holds the facets. A single point has none, and is described by ``l[1] <= N/d`` alone.
+    """
     if is_single_point(sector, stops):
         return normal[0] == (1,)
     return is_facet_normal(sector, normal, stops)

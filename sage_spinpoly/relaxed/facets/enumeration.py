@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 
 from sage_spinpoly.core.aliases import RunKeywords
 from sage_spinpoly.core.errors import InputError, notify
+from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.polytope.weights import Weights, stops_of
 from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.relaxed.facets.batch import facet_rows
 from sage_spinpoly.relaxed.facets.by_irrep import symmetric_constraints
 from sage_spinpoly.relaxed.facets.minkowski import sum_constraints, sum_estimate
-from sage_spinpoly.relaxed.fan.backends import Walker, usable_backend
+from sage_spinpoly.relaxed.fan.backends import BACKENDS, Walker, usable_backend
 from sage_spinpoly.relaxed.fan.checkpoint import Checkpoint
 from sage_spinpoly.relaxed.fan.cluster import connected
 from sage_spinpoly.relaxed.fan.rays import Rays
@@ -25,7 +26,7 @@ from sage_spinpoly.relaxed.polytope.cutting_planes import hull
 from sage_spinpoly.relaxed.polytope.estimate import Estimate, careful_estimate, checked_seconds
 from sage_spinpoly.relaxed.polytope.layout import Layout, layout
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
-from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, Counts, problem_label
+from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, Counts
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -33,10 +34,12 @@ if TYPE_CHECKING:
 
 def _walked_stops(stops: tuple[int, ...]) -> tuple[int, ...]:
     """
-    Add the stops that make the kernel faster.
+    Return the places at which the kernel treats the weights as different: ``stops``, and maybe
+    more.
 
-    Ordering a place costs it a tenth of what deciding a block does. So a small block of ties at
-    the end, where the nodes are, is better ordered. The facet test then drops the extra rays.
+    To put tied states in order costs the kernel a tenth of what it costs to choose them as a set.
+    Most nodes are at the end of the tree, so a few ties there are better treated as different
+    weights. That gives some extra rays, which the facet test drops.
     """
     last = stops[-1]
     small = [(a, b) for a, b in pairwise((0, *stops)) if b - a <= 4 - (last - b)]
@@ -68,6 +71,9 @@ def estimate(sector: Sector, r: int, weights: Weights | None, backend: str) -> E
 
 
 def _walked(walker: Walker, problem: str, backend: str, how: RunOptions) -> tuple[int, Rays]:
+    """
+    Walk the whole tree, unless that takes too long. Return the number of leaves, and the rays.
+    """
     seconds = checked_seconds(walker, problem)
     store = None
     if how.checkpoint is not None:
@@ -76,6 +82,17 @@ def _walked(walker: Walker, problem: str, backend: str, how: RunOptions) -> tupl
         store = Checkpoint(how.checkpoint, f"{task} on {kind}", astuple(walker.tree))
     with connected(how.scheduler) as client:
         return run(walker, seconds, how.jobs, client, store, how.progress)
+
+
+def _note_unused_options(how: RunOptions, kind: str) -> None:
+    if how.jobs > 1 or how.scheduler is not None or how.checkpoint is not None:
+        notify(f"The constraints of {kind} are found on one core, and without a checkpoint.")
+
+
+def _check_backend(backend: str) -> None:
+    """Refuse an unknown name, although the list of an irrep is the same code for all backends."""
+    if backend not in BACKENDS:
+        raise InputError(f"Unknown backend {backend!r}. Use one of {', '.join(BACKENDS)}.")
 
 
 def constraints(
@@ -87,13 +104,12 @@ def constraints(
 ) -> ConstraintSystem:
     """Return the minimal system for ``weights``, or for r symbolic ones if those are ``None``."""
     how = RunOptions(**options)
-    if sector.symmetry is not None or (isinstance(sector, SectorSum) and weights):
-        if how.jobs > 1 or how.scheduler is not None or how.checkpoint is not None:
-            kind = "a sum" if sector.symmetry is None else "an irrep"
-            notify(f"The constraints of {kind} are found on one core, and without a checkpoint.")
-        if sector.symmetry is not None or weights is None:
-            usable_backend(backend if backend != "native" else "ppl")
-            return symmetric_constraints(sector, r, weights, how.progress)
+    if sector.symmetry is not None:
+        _note_unused_options(how, "an irrep")
+        _check_backend(backend)
+        return symmetric_constraints(sector, r, weights, how.progress)
+    if isinstance(sector, SectorSum) and weights:
+        _note_unused_options(how, "a sum")
         return sum_constraints(sector, weights, backend, how.progress)
     plan, walker = _prepared(sector, r, weights, backend)
     leaves, rays = _walked(walker, problem_label(sector, r, weights), backend, how)

@@ -8,10 +8,10 @@ from sage_spinpoly.core.representation.sector import Sector, fermi_levels
 from sage_spinpoly.relaxed.facets.criterion import is_facet_of_sum, is_single_point
 from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.fan.tree import Ray
-from sage_spinpoly.relaxed.polytope.constraint import tight_costs
+from sage_spinpoly.relaxed.polytope.constraint import row_order, tight_costs
 from sage_spinpoly.relaxed.polytope.estimate import Estimate
 from sage_spinpoly.relaxed.polytope.refinement import Refinement
-from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, row_order
+from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
 
 #: The most combinations of lineups, one for each part, behind the constraints of a sum.
 MAX_COMBINATIONS = 1_000_000

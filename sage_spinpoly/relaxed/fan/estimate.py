@@ -18,7 +18,7 @@ from sage_spinpoly.relaxed.fan.backends import Walker
 from sage_spinpoly.relaxed.fan.tree import Node
 
 
-class Size(NamedTuple):
+class TreeSize(NamedTuple):
     """Estimates for a whole tree, on one core."""
 
     leaves: float
@@ -39,7 +39,7 @@ def _thinned(nodes: list[Node], population: int, chance: random.Random) -> list[
     return [nodes[int((k + offset) * len(nodes) / population)] for k in range(population)]
 
 
-def _extrapolated(history: list[tuple[float, float, float]], last_place: int) -> Size:
+def _extrapolated(history: list[tuple[float, float, float]], last_place: int) -> TreeSize:
     """Continue the growth of (places filled, nodes, seconds) to the last place."""
     place, nodes, seconds = history[-1]
     earlier = next((h for h in reversed(history) if h[0] <= place - 3), history[0])
@@ -49,10 +49,12 @@ def _extrapolated(history: list[tuple[float, float, float]], last_place: int) ->
         exponent = steps * math.log(max(now / before, 1)) if before else 0
         return now * math.exp(min(exponent, 600))
 
-    return Size(grown(nodes, earlier[1]), grown(seconds, earlier[2]), True)
+    return TreeSize(grown(nodes, earlier[1]), grown(seconds, earlier[2]), True)
 
 
-def sample_size(walker: Walker, population: int, patience: float, enough: float = math.inf) -> Size:
+def sample_size(
+    walker: Walker, population: int, patience: float, enough: float = math.inf
+) -> TreeSize:
     """
     Estimate the size of the tree from ``population`` nodes on each level.
 
@@ -89,7 +91,7 @@ def _sampled(
     population: int,
     poll: Callable[[], None],
     is_enough: Callable[[float, float], bool],
-) -> Size:
+) -> TreeSize:
     """Sample until ``poll`` raises, or ``is_enough`` holds for the leaves and seconds so far."""
     last_place = max(walker.tree.stops, default=0)
     # A subtree that starts at this place or later is short enough to be walked whole.
@@ -120,4 +122,4 @@ def _sampled(
             share *= len(following) / max(len(nodes), 1)
     except _OutOfBudget:
         return _extrapolated(history, last_place)
-    return Size(leaves, seconds, False)
+    return TreeSize(leaves, seconds, False)

@@ -23,7 +23,7 @@ from math import comb
 
 from sage_spinpoly.core.aliases import Linear, Vector
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.polytope.affine_rows import built
+from sage_spinpoly.core.polytope.affine_rows import sage_polyhedron
 from sage_spinpoly.core.polytope.weights import stops_of
 from sage_spinpoly.core.rationals import ZZ
 from sage_spinpoly.relaxed.facets.criterion import is_single_point
@@ -47,7 +47,11 @@ Gaps = tuple[tuple[int, bool], ...]
 
 
 def dim(polytope: Polytope) -> int:
-    """Return the dimension. Permutations keep no smaller subspace than the centre."""
+    """
+    Return the dimension.
+
+    A polytope that all permutations keep is either the centre alone, or has the dimension d - 1.
+    """
     if polytope.sector.symmetry is not None:
         return ZZ(constraints_of(polytope).dimension())
     parts = ((sector, stops_of(len(w), w)) for sector, w in polytope.parts())
@@ -68,7 +72,12 @@ def n_facets(polytope: Polytope) -> int:
 
 
 def _faces(generators: Sequence[Vector], varied: list[int]) -> Iterator[tuple[int, int, int]]:
-    """Yield the faces of R in the directions ``varied``: dimension, and as bits drops and open."""
+    """
+    Yield each face of R in the directions ``varied``.
+
+    A face is given by its dimension and two sets of gaps between orbitals, held as bits: those
+    where one of its vertices drops, and those in which it is open.
+    """
     d, drops = len(generators[0]), {}
     for v in generators:
         sums = list(accumulate(v))
@@ -77,7 +86,7 @@ def _faces(generators: Sequence[Vector], varied: list[int]) -> Iterator[tuple[in
         yield 0, drops[()], 0
         return
     rays = {tuple(-(i == j) for j in varied): 1 << (d + i) for i in varied}
-    R = built(None, len(drops) > 100, vertices=list(drops), rays=list(rays))
+    R = sage_polyhedron(None, len(drops) > 100, vertices=list(drops), rays=list(rays))
     bits = [(drops if g.is_vertex() else rays)[tuple(g)] for g in R.Vrepresentation()]
 
     def described(dimension: int, members: Sequence[int]) -> tuple[int, int, int]:
@@ -93,9 +102,13 @@ def _faces(generators: Sequence[Vector], varied: list[int]) -> Iterator[tuple[in
 
 def _images(gaps: Gaps, known: dict[tuple[Gaps, bool], Linear]) -> Linear:
     """
-    Return the sum, over the ways to open free gaps, of t^(their number) times the orbit's size.
+    Return the polynomial in t that counts the faces of the polytope behind one face of R.
 
-    ``known`` has that for the last orbitals alone, with and without a run of equal ones at first.
+    Each set of free gaps may be opened. That raises the dimension by their number, which is the
+    power of t, and the coefficient is the size of the orbit. The sum is built from the last orbital
+    backwards, by choosing the first block or the first run of equal occupations. ``known`` keeps it
+    for each tail of the gaps, under ``True`` if the tail may begin with a run and ``False`` if it
+    may not.
     """
     t = ZZ["t"].gen()
     for start in reversed(range(len(gaps) + 1)):
@@ -111,11 +124,11 @@ def _images(gaps: Gaps, known: dict[tuple[Gaps, bool], Linear]) -> Linear:
                     blocks += places * t**opened * (1 if last else known[rest[size:], True])
                 if can_run:
                     runs += places * (1 if last else known[rest[size:], drop])
-            opened, dropped = opened + (kind == _FREE), dropped or drop
-            can_block, can_run = (
-                can_block and kind != _CLOSED,
-                can_run and kind != _OPEN and not drop,
-            )
+            if kind == _FREE:
+                opened += 1
+            dropped = dropped or drop
+            can_block = can_block and kind != _CLOSED
+            can_run = can_run and kind != _OPEN and not drop
             if not (can_block or can_run):
                 break
         known[rest, False], known[rest, True] = blocks, blocks + runs
@@ -140,10 +153,12 @@ def f_vector(polytope: Polytope) -> Vector:
     work = d * len(generators) << len(varied)
     check_limit(work, MAX_FACE_STEPS, "The f-vector would take {} steps", _INSTEAD)
 
+    unopened = [_CLOSED if i in varied else _FREE for i in range(d - 1)]
     total = ZZ["t"].zero()
     known: dict[tuple[Gaps, bool], Linear] = {}
     for (dimension, drops, opened), count in Counter(_faces(generators, varied)).items():
-        kinds = (_OPEN if opened >> i & 1 else _CLOSED if i in varied else _FREE for i in range(d))
-        gaps = tuple(zip(kinds, (bool(drops >> i & 1) for i in range(d - 1)), strict=False))
+        gaps = tuple(
+            (_OPEN if opened >> i & 1 else unopened[i], bool(drops >> i & 1)) for i in range(d - 1)
+        )
         total += count * _images(gaps, known).shift(dimension)
     return vector(ZZ, [1, *total.list()], immutable=True)

@@ -53,7 +53,11 @@ def _permutations(entries: Sequence[T]) -> Iterator[tuple[T, ...]]:
 def permuted(
     rows: Iterable[AffineRow], blocks: Blocks, limit: int, what: str, instead: str
 ) -> list[AffineRow]:
-    """Return each row with all permutations of the entries after its first. Count them first."""
+    """
+    Return each row with all permutations of the entries after its first.
+
+    They are counted before any is made. The last three arguments are those of ``check_limit``.
+    """
     count, kept = 0, []
     for first, *rest in rows:
         count += orbit_size(rest, blocks)

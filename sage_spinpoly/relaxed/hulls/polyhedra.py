@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sage_spinpoly.core.aliases import Polyhedron
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.polytope.affine_rows import built
+from sage_spinpoly.core.polytope.affine_rows import sage_polyhedron
 from sage_spinpoly.core.polytope.linear_system import MAX_SORTED_ORBITALS
 from sage_spinpoly.relaxed.facets.enumeration import constraints_of
 from sage_spinpoly.relaxed.hulls.orbits import orbit_size, permuted, vertices, walk_of
@@ -30,5 +30,5 @@ def polyhedron(polytope: Polytope, backend: str | None, ordered: bool) -> Polyhe
     if sum(orbit_size(c.coefficients, blocks) for c in system) < len(points):
         what = "The polytope has {} facets"
         facets = permuted(rows[: len(system)], blocks, MAX_HULL_VERTICES, what, _INSTEAD)
-        return built(backend, large, ieqs=facets, eqns=equations)
-    return built(backend, large, vertices=points)
+        return sage_polyhedron(backend, large, ieqs=facets, eqns=equations)
+    return sage_polyhedron(backend, large, vertices=points)

@@ -9,13 +9,12 @@ shape, and ``billiards.py`` can sample it in floating point.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
 from sage_spinpoly.core.aliases import Array, Vector
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.linear_programs import exact_optimum
+from sage_spinpoly.core.linear_programs import ExactProgram
 from sage_spinpoly.core.polytope.affine_rows import AffineRow
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.relaxed.hulls.billiards import expected_steps, uniform_points
@@ -33,10 +32,10 @@ Maximiser = Callable[[Vector], Sequence[Rational]]
 
 
 def _by_linear_program(ieqs: Sequence[AffineRow], eqns: Sequence[AffineRow]) -> Maximiser:
-    """Occupations are not negative, as ``exact_optimum`` assumes."""
+    """Return a maximiser from the rows. It may assume that no occupation is negative."""
     both_ways = [*eqns, *([-entry for entry in row] for row in eqns)]
     rows = [[*(-entry for entry in rest), b] for b, *rest in (*ieqs, *both_ways)]
-    return partial(exact_optimum, rows=rows)
+    return ExactProgram(len(rows[0]) - 1, rows).optimum
 
 
 def _centre_and_chords(maximiser: Maximiser, d: int) -> tuple[Vector, list[Vector]]:

@@ -49,7 +49,7 @@ class Inclusion(Result):
             "inner": self.inner.to_dict(),
             "outer": self.outer.to_dict(),
             "witness": None if self.witness is None else [str(value) for value in self.witness],
-            "violated": self.violated and self.violated.to_dict(),
+            "violated": None if self.violated is None else self.violated.to_dict(),
         }
 
 
@@ -60,16 +60,16 @@ def _refines(finer: Sector, coarser: Sector) -> bool:
 
 
 def _by_constraints(inner: BasePolytope, outer: BasePolytope) -> Inclusion:
-    """Compare the support function of ``inner`` with each limit of ``outer``."""
+    """Compare the support function of ``inner`` with each constraint of ``outer``."""
     system = outer.constraints()
-    # Only the sorted occupations of an unrelaxed polytope keep its limits.
+    # Only the sorted occupations of an unrelaxed polytope keep its constraints.
     larger, ordered = (inner.relaxed(), False) if outer.is_relaxed else (inner, True)
     for c in (*system.equations, *system):
         if isinstance(c, Constraint) and inner.sector.symmetry is None:  # this needs no vertex
             own = tight_constraint(inner.sector, c.normal, inner.r, inner.weights)
             if own.bound() <= c.bound():
                 continue
-        for sign in (1, -1)[: 1 + c.equation]:
+        for sign in (1, -1) if c.equation else (1,):
             best = larger.maximize([sign * a for a in c.coefficients], ordered=ordered)
             if best.value > sign * c.bound():
                 return Inclusion(inner, outer, best.vertex, c)
@@ -88,7 +88,13 @@ def _by_vertices(inner: BasePolytope, outer: BasePolytope) -> Inclusion:
 
 
 def inclusion(inner: BasePolytope, outer: BasePolytope) -> Inclusion:
-    """Decide whether all occupations that ``inner`` allows, in any order, ``outer`` allows too."""
+    """
+    Decide whether ``outer`` allows all the occupations, in any order, that ``inner`` allows.
+
+    The parameters are compared first, which costs nothing. Next come the constraints of ``outer``,
+    which are few. They are enough if ``inner`` allows all the permutations that ``outer`` does. The
+    vertices of ``inner`` are the last resort.
+    """
     if not isinstance(outer, BasePolytope):
         raise InputError(f"Expected a polytope from sector.polytope(w), not {outer!r}.")
     sizes = [(p.sector.N, p.sector.d) for p in (inner, outer)]
@@ -106,15 +112,18 @@ def inclusion(inner: BasePolytope, outer: BasePolytope) -> Inclusion:
                 "occupations in any order are no convex set. Compare it with relaxed() of that."
             )
         return _by_constraints(inner, outer)
-    # More even weights, or one irrep, give a part of the polytope. That spares the facets.
+    # More even weights, or one irrep, give a part of the polytope. Cheap constraints are used all
+    # the same, and then confirm that.
     parts = inner.parts(), outer.parts()
-    mixed = len(parts[0]) == len(parts[1]) and all(
+    known_inside = len(parts[0]) == len(parts[1]) and all(
         other in (own, own.without_symmetry()) and majorizes(theirs, ours)
         for (own, ours), (other, theirs) in zip(*parts, strict=True)
     )
-    if mixed and not facets_are_cheap(outer.relaxed()):
+    if known_inside and not facets_are_cheap(outer.relaxed()):
         return Inclusion(inner, outer, None, None)
-    return (_by_constraints if _refines(outer.sector, inner.sector) else _by_vertices)(inner, outer)
+    if _refines(outer.sector, inner.sector):
+        return _by_constraints(inner, outer)
+    return _by_vertices(inner, outer)
 
 
 def minkowski_sectors(sector: Spin) -> tuple[Spin, Spin]:

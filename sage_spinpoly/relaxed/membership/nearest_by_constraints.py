@@ -22,7 +22,7 @@ from sage_spinpoly.core.representation.sector import Sector, fermi_levels
 from sage_spinpoly.relaxed.facets.enumeration import constraints
 from sage_spinpoly.relaxed.fan import backends
 from sage_spinpoly.relaxed.membership.numeric import centred_inequalities
-from sage_spinpoly.relaxed.membership.regression import Runs
+from sage_spinpoly.relaxed.membership.regression import PooledRuns
 
 _ROUNDS = 15
 # By how much a row of length 1 may be missed, relative to the length of x.
@@ -46,7 +46,7 @@ def _rows(sector: Sector, weights: Weights) -> tuple[Array, Array]:
     return centred_inequalities(system, norm=2)
 
 
-def _multipliers(A: Array, b: Array, x: Array, runs: Runs) -> Array:
+def _multipliers(A: Array, b: Array, x: Array, runs: PooledRuns) -> Array:
     """Return the multipliers for the projection among the points that are constant on the runs."""
     from scipy.optimize import nnls
 
@@ -67,14 +67,14 @@ def nearest_by_constraints(sector: Sector, weights: Weights, x: Array) -> Array 
     A, b = _rows(sector, weights)
     allowed = _ROUNDING * (1 + np.sqrt(x @ x) + float(sector.N) / np.sqrt(sector.d))
     x = x + (float(sector.N) - x.sum()) / sector.d
-    runs = Runs(np.arange(sector.d), sector.d)
+    runs = PooledRuns(np.arange(sector.d), sector.d)
     for _ in range(_ROUNDS):
         try:
             multipliers = _multipliers(A, b, x, runs)
         except (RuntimeError, ValueError):  # SciPy gave up on rows that depend on each other
             return None
         z = x - multipliers @ A
-        runs = Runs.of(z)
+        runs = PooledRuns.of(z)
         y = runs.pooled(z)
         excess = A @ y - b
         if np.where(multipliers > 0, abs(excess), excess).max() <= allowed:

@@ -20,7 +20,7 @@ import numpy as np
 
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.rationals import QQ, Exact, Rational
-from sage_spinpoly.relaxed.membership.regression import Runs
+from sage_spinpoly.relaxed.membership.regression import PooledRuns
 from sage_spinpoly.relaxed.polytope.body import ConvexBody
 
 # Floats become integers by this factor, since the support function takes exact numbers.
@@ -64,7 +64,7 @@ class NearestPoint:
             row[k] -= amount
         return row
 
-    def affine_minimum(self, runs: Runs) -> Array:
+    def affine_minimum(self, runs: PooledRuns) -> Array:
         """Return the shares, of any sign, for which x - u is least once the runs are pooled."""
         if len(self.rows) == 1:
             return self.array([1])
@@ -81,14 +81,14 @@ class NearestPoint:
             rest = np.linalg.lstsq((edges / root).T, -sums[0] / root, rcond=None)[0]
         return np.concatenate([self.array([1 - rest.sum()]), rest])
 
-    def variables(self, shares: Array, runs: Runs) -> Array:
+    def variables(self, shares: Array, runs: PooledRuns) -> Array:
         """Return what must not be negative: the shares, then the partial sums of u - (x - a)."""
         z = shares @ self.rows
         below = (runs.pooled(z) - z).cumsum()[:-1]
         below[runs.starts[1:] - 1] = self.zero
         return np.concatenate([shares, below])
 
-    def descend(self, runs: Runs) -> None:
+    def descend(self, runs: PooledRuns) -> None:
         """Move to the minimum over the present vertices, and drop those that are in the way."""
         now = self.variables(self.shares, runs)
         while True:
@@ -124,7 +124,7 @@ class NearestPoint:
         least, just_added = None, False
         while True:
             z = self.shares @ self.rows
-            runs = Runs.of(z, self.walls)
+            runs = PooledRuns.of(z, self.walls)
             a = runs.pooled(z)
             size = a @ a
             stalled = least is not None and size >= least

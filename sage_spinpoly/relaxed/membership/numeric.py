@@ -15,7 +15,7 @@ from sage_spinpoly.core.measurement import Occupations
 from sage_spinpoly.core.optional import require
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.linear_system import LinearSystem
-from sage_spinpoly.core.polytope.point_input import DECIMAL_TOLERANCE, checked_tolerance
+from sage_spinpoly.core.polytope.point import DECIMAL_TOLERANCE, checked_tolerance
 from sage_spinpoly.core.rationals import number_list, rational, reusable
 from sage_spinpoly.core.representation.sector import Blocks, sorted_in_blocks
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
@@ -39,7 +39,8 @@ def inequalities(system: LinearSystem[Any], complete: bool) -> tuple[Array, Arra
     if complete:
         unit, blocks = np.eye(d, d + 1), system.sector.blocks()
         rows += [np.diff(unit[list(block)], axis=0) for block in blocks]
-        equations = equations if len(equations) else np.array([[1] * d + [N]], float)
+        if not len(equations):
+            equations = np.array([[1] * d + [N]], float)
     both = np.vstack([*rows, equations, 0 - equations])
     return both[:, :-1].copy(), both[:, -1].copy()
 
@@ -54,7 +55,11 @@ def centred_inequalities(system: LinearSystem[Any], norm: int) -> tuple[Array, A
 
 
 def _spectral_sums(cp: Any, x: Any, found: list[Any]) -> tuple[Any, Callable[[int], Any]]:
-    """Return the trace of a Hermitian matrix, and a bound on the sum of its k top eigenvalues."""
+    """
+    Return the trace of a Hermitian matrix, and a function that bounds its k largest eigenvalues.
+
+    The function returns a convex expression for their sum. It adds what that needs to ``found``.
+    """
     d = x.shape[0]
     if x.is_complex():  # the real form has each eigenvalue twice
         x = cp.bmat([[cp.real(x), -cp.imag(x)], [cp.imag(x), cp.real(x)]])
@@ -131,7 +136,11 @@ def cvxpy_constraints(polytope: BasePolytope, x: Any, ordered: bool) -> list[Any
 
 
 def _flattest(x: Array, N: int, eps: float) -> Array:
-    """Return for each row the point within ``eps`` and with sum N that all others majorize."""
+    """
+    Return for each row the most even point that has the sum N and is within ``eps`` of it.
+
+    All other such points majorize it. So it lies in a relaxed polytope if any of them does.
+    """
     low, high = x.min(axis=1) - eps, x.max(axis=1) + eps
     for _ in range(60):
         level = (low + high) / 2
@@ -141,15 +150,15 @@ def _flattest(x: Array, N: int, eps: float) -> Array:
     return y
 
 
-def _finite(points: Array, start: int = 0) -> None:
+def _check_finite(points: Array, start: int = 0) -> None:
     if not np.isfinite(points).all():
         row = start + np.flatnonzero(~np.isfinite(points).all(axis=1))[0]
         raise InputError(f"The point in row {row} has an entry that is NaN or infinite.")
 
 
 def _by_each_row(polytope: BasePolytope, points: Array, eps: float) -> Array:
-    """Test each limit alone. Only a point that breaks one by a little gets a check of its own."""
-    _finite(points)
+    """Test each constraint alone. A point that breaks one by only a little gets a full check."""
+    _check_finite(points)
     A, b = inequalities(polytope.constraints(), complete=True)
     x, size = points.copy(), np.maximum(abs(A).sum(axis=1), 1)
     for block in map(list, polytope.sector.blocks()):
@@ -208,7 +217,7 @@ def contains_many(polytope: BasePolytope, given: Rows, tolerance: Number | None)
     for start in range(0, len(points), step):
         x = np.sort(points[start : start + step], axis=1)
         if not np.isfinite(x[:, [0, -1]]).all():
-            _finite(x, start)
+            _check_finite(x, start)
         excess = A @ x.T
         excess -= b
         worst = excess[1:].max(axis=0, initial=-np.inf)

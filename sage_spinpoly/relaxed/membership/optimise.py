@@ -12,7 +12,7 @@ import numpy as np
 from sage_spinpoly.core.aliases import Array, Document, Number, Numbers, Vector
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.one_rdm import Eigensystem
-from sage_spinpoly.core.polytope.point_input import Point
+from sage_spinpoly.core.polytope.point import Point
 from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.levels import drops
@@ -89,7 +89,9 @@ class NearestVertex(_NearestFields, _Pair):
 
     @property
     def nearest(self) -> bool:
-        """Whether all vertices were compared, as a report's answer tells. Here they always are."""
+        """
+        Always true, since all vertices were compared. The answer of a report has this field too.
+        """
         return True
 
 
@@ -130,7 +132,7 @@ def matrix_optimum(body: ConvexBody, energies: Eigensystem, sign: int) -> Matrix
     polytope too. Hence a 1RDM that is diagonal there is as good as any.
     """
     e = energies.values
-    spread = e.max() - e.min() or 1
+    spread = e.max() - e.min() if e.max() > e.min() else 1
     # The sum of the occupations is fixed, so a shift and a scale keep the best vertex.
     whole = np.rint(sign * (e - e.min()) / spread * _RESOLUTION).astype(np.int64)
     occupations = np.array(body.support(whole.tolist())[1], float)
@@ -146,7 +148,12 @@ def optimum(polytope: Polytope, functional: Numbers, sign: int, ordered: bool = 
 def nearest_vertex(
     body: ConvexBody, lineups: Iterable[SparseLineup], point: Point, norm: Number
 ) -> NearestVertex:
-    """Search generating vertices: in these norms, sorted against sorted is the best match."""
+    """
+    Return the vertex that is nearest to ``point``.
+
+    In each of the three norms, the nearest permutation of a vertex is the one that is sorted as the
+    point is. So only the generating vertices, named by ``lineups``, are compared.
+    """
     if norm not in (1, 2, math.inf):
         raise InputError(f"The norm is 1, 2 or infinity, not {norm!r}.")
     if point.orbitals is not None:

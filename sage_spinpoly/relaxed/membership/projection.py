@@ -6,11 +6,10 @@ import numpy as np
 
 from sage_spinpoly.core.aliases import Array, Number, PointLike, Rows, Vector
 from sage_spinpoly.core.polytope.one_rdm import natural_occupations
-from sage_spinpoly.core.polytope.point import LARGEST
+from sage_spinpoly.core.polytope.point import LARGEST, checked_tolerance
 from sage_spinpoly.core.polytope.point_input import (
     as_matrix,
     check_length,
-    checked_tolerance,
     point_in,
     symmetry_blocks,
 )

@@ -15,7 +15,11 @@ from sage_spinpoly.core.aliases import Array
 
 
 def isotonic_starts(z: Array, walls: Container[int] = ()) -> Array:
-    """Return where the runs of the decreasing regression of ``z`` begin. ``walls`` begin anew."""
+    """
+    Return the positions at which the runs of the decreasing regression of ``z`` begin.
+
+    A run begins at each of the ``walls`` too, so each block between two of them is treated alone.
+    """
     runs: list[tuple[int, Any, int]] = []  # the start, the sum and the size of each
     for start, total in enumerate(z.tolist()):
         size = 1
@@ -26,7 +30,7 @@ def isotonic_starts(z: Array, walls: Container[int] = ()) -> Array:
     return np.array([start for start, _, _ in runs])
 
 
-class Runs:
+class PooledRuns:
     """A division of the positions into runs."""
 
     def __init__(self, starts: Array, d: int) -> None:
@@ -34,7 +38,7 @@ class Runs:
         self.sizes = np.concatenate([starts[1:], [d]]) - starts
 
     @classmethod
-    def of(cls, z: Array, walls: Container[int] = ()) -> Runs:
+    def of(cls, z: Array, walls: Container[int] = ()) -> PooledRuns:
         """Return the runs of the regression of ``z``. None crosses one of the ``walls``."""
         return cls(isotonic_starts(z, walls), len(z))
 
@@ -42,6 +46,6 @@ class Runs:
         """Return ``z`` with each run replaced by its mean."""
         return (np.add.reduceat(z, self.starts) / self.sizes).repeat(self.sizes)
 
-    def split(self, start: int) -> Runs:
+    def split(self, start: int) -> PooledRuns:
         """Return these runs with one more, which begins at ``start``."""
-        return Runs(np.union1d(self.starts, [start]), self.d)
+        return PooledRuns(np.union1d(self.starts, [start]), self.d)

@@ -37,7 +37,11 @@ T = TypeVar("T")
 
 
 class ConvexBody:
-    """A subclass writes :meth:`best` and :meth:`vertex`. It names a vertex by a lineup."""
+    """
+    A polytope as the searches see it. A subclass writes :meth:`best` and :meth:`vertex`.
+
+    A vertex is named by a lineup: the configurations whose weighted mean it is.
+    """
 
     #: Whether no deficit is negative: the origin then majorizes every point.
     dominated = False
@@ -68,10 +72,8 @@ class ConvexBody:
         """Return a generating vertex, by orbital."""
         raise NotImplementedError
 
-    def deficits(self, lineup: SparseLineup, exact: bool = True) -> Mapping[int, Rational]:
+    def deficits(self, lineup: SparseLineup) -> Mapping[int, Rational]:
         """Return the deficits of a generating vertex."""
-        if not exact:
-            return self.float_deficits(lineup)  # type: ignore[return-value]
         sums = accumulate(self.by_position(self.vertex(lineup))[:-1])
         return {k: self.N - s for k, s in enumerate(sums, 1)}
 
@@ -125,7 +127,11 @@ class EnsembleBody(ConvexBody):
 
 
 class DiagramBody(EnsembleBody):
-    """One block, with the highest weight as its origin. The cost of a vertex is free of d."""
+    """
+    A relaxed polytope without spatial symmetry: one block, with the highest weight as its origin.
+
+    Only a few deficits are not 0, so the time to find a vertex does not grow with d.
+    """
 
     dominated = True
 
@@ -144,9 +150,7 @@ class DiagramBody(EnsembleBody):
     def best(self, eta: Mapping[int, Exact]) -> SparseLineup:
         return tuple(excitation for _, excitation in best_states(self.sector, eta, self.r))
 
-    def deficits(self, lineup: SparseLineup, exact: bool = True) -> Mapping[int, Rational]:
-        if not exact:
-            return self.float_deficits(lineup)  # type: ignore[return-value]
+    def deficits(self, lineup: SparseLineup) -> Mapping[int, Rational]:
         return weighted_moves(lineup, self.weights)
 
     def float_deficits(self, lineup: SparseLineup) -> Mapping[int, float]:
@@ -154,7 +158,11 @@ class DiagramBody(EnsembleBody):
 
 
 class HullBody(ConvexBody):
-    """The hull of a list of points, which permutes nothing. A lineup holds a point's number."""
+    """
+    The convex hull of a list of points, such as the vertices of an unrelaxed polytope.
+
+    Each orbital is a block of its own. The "lineup" of the k-th point is ``((k,),)``.
+    """
 
     def __init__(self, N: Exact, vertices: Sequence[Vector]) -> None:
         super().__init__(N, tuple((i,) for i in range(len(vertices[0]))))
@@ -170,4 +178,6 @@ class HullBody(ConvexBody):
 
 def body_of(sector: Sector, weights: Weights) -> EnsembleBody:
     """Return the convex body of a relaxed polytope."""
-    return (DiagramBody if sector.symmetry is None else EnsembleBody)(sector, weights)
+    if sector.symmetry is None:
+        return DiagramBody(sector, weights)
+    return EnsembleBody(sector, weights)

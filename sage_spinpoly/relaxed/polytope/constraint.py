@@ -22,7 +22,8 @@ from sage_spinpoly.core.representation.levels import best_states, drops
 from sage_spinpoly.core.representation.sector import Sector, sorted_in_blocks
 from sage_spinpoly.relaxed.fan.tree import Ray
 
-#: A normal as ``eta`` over the moves, and how far each of its levels lies below the top value.
+#: A constraint in short: the places i at which its coefficients drop, the size of each drop, and
+#: how far each of its r levels lies below the value of the left side on the highest weight.
 SparseRow = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...]]
 
 
@@ -58,7 +59,9 @@ class Constraint(LinearConstraint):
 
     @property
     def eta(self) -> dict[int, int]:
-        """The normal in the paper's basis: the non-zero multiples of each ``f_i``."""
+        """
+        The left side in the paper's basis: the multiple of each partial sum ``f_i`` that occurs.
+        """
         return dict(zip(self._row[0], self._row[1], strict=True))
 
     @property
@@ -92,10 +95,10 @@ class Constraint(LinearConstraint):
         return widths * sum(i * value for i, value in self.eta.items())
 
     def is_lower_bound(self) -> bool:
-        """Return whether this bounds the sum of all but the last occupation, and so the last."""
         return self.sector.d > 2 and self._row[0] == (self.sector.d - 1,)
 
     def _blocks(self) -> list[notation.Block]:
+        """Return each run of equal coefficients but the last: its value, first and last orbital."""
         support, values, _ = self._row
         tails = list(accumulate(reversed(values)))[::-1]
         return list(zip(tails, (1, *(i + 1 for i in support)), support, strict=False))
@@ -145,7 +148,11 @@ def constraint_for(sector: Sector, a: Sequence[int], r: int, weights: Weights) -
 def usual_form(
     sector: Sector, a: Sequence[int], equations: Sequence[Sequence[int]]
 ) -> tuple[int, ...]:
-    """Return coefficients that end in 0 if there is one block, and else those with few terms."""
+    """
+    Return the coefficients that we print for the direction ``a``, given the ``equations``.
+
+    With one block they end in 0. With several blocks they have as few terms as we can find.
+    """
     if len(sector.blocks()) == 1:
         return coprime_integers(value - a[-1] for value in a)
     return sparsest(a, equations or [[1] * sector.d])

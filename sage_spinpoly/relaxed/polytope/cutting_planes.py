@@ -6,14 +6,16 @@ vertices v found so far. At each extreme ray the support function either confirm
 vertex that cuts the ray off. Once all rays are confirmed, t is the support function everywhere.
 So the cuts are all generating vertices, and the facet normals are among the rays.
 
-A ray gives a facet if the permutations that keep a move its face in all their directions: each run
-of equal coefficients must vary on some vertex of the face. A block that is constant on all
-vertices is left out of that. The lines of the cone are the equations.
+Not every ray gives a facet. Within a run of equal coefficients, permutations keep a, and they must
+move the face of a in all directions of that run. They do so if some vertex of the face is not
+constant on the run. A *rigid* block, which is constant on all vertices, is left out of this test.
+The lines of the cone are the equations.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from math import inf
@@ -66,7 +68,6 @@ def _small_weights(sector: Sector, r: int, weights: Weights | None) -> Integers:
 
 def _sorted_cone(sector: Sector) -> IncrementalCone:
     """Return the cone of the pairs (a, t) before any cut. The last coefficient is 0."""
-
     cone = IncrementalCone(sector.d + 1, [[0] * (sector.d - 1) + [1, 0]])
     cone.add([*map(int, row[1:]), 0] for row in order_rows(sector))
     return cone
@@ -87,7 +88,10 @@ def _facet_normals(
     pairs: list[tuple[int, int]] = []
     for block in sector.blocks():
         constant = (table[:, block[0]] == table[:, block[-1]]).all()
-        (rigid if constant else pairs).extend(pairwise(block))
+        if constant:
+            rigid.extend(pairwise(block))
+        else:
+            pairs.extend(pairwise(block))
     normals = []
     for ray in rays:
         face = table[table @ ray[:d] == ray[d]]
@@ -102,8 +106,12 @@ def _facet_normals(
     return normals, rigid
 
 
-def _solved(sector: Sector, weights: Integers, progress: bool, most: float) -> Hull | None:
-    """Return the hull, or ``None`` once its cone has more than ``most`` rays."""
+class _TooManyRays(Exception):
+    pass
+
+
+def _solved(sector: Sector, weights: Integers, progress: bool, most: float) -> Hull:
+    """Return the hull. Raise ``_TooManyRays`` once its cone has more than ``most`` rays."""
     d, r, cone = sector.d, len(weights), _sorted_cone(sector)
     N = sector.places(r)[0][0].N
     known: dict[Integers, tuple[Configuration, ...]] = {}
@@ -121,7 +129,7 @@ def _solved(sector: Sector, weights: Integers, progress: bool, most: float) -> H
             bar.update(len(new))
             rays = cone.rays()
             if len(rays) > most:
-                return None
+                raise _TooManyRays
             what = "The list of constraints needs {} rays or more"
             check_limit(len(rays), MAX_SYMMETRIC_RAYS, what, _INSTEAD)
             new, waiting = {}, [ray for ray in rays if ray not in confirmed]
@@ -144,9 +152,16 @@ def _solved(sector: Sector, weights: Integers, progress: bool, most: float) -> H
     return Hull(lineups, normals, echelon_rows(constant), echelon_rows(constant + ties))
 
 
+@dataclass
+class _Memory:
+    """A place for one hull, which :func:`hull` and :func:`is_quick` can both fill."""
+
+    hull: Hull | None = None
+
+
 @lru_cache(maxsize=16)
-def _remembered(sector: Sector, weights: Integers) -> list[Hull]:
-    return []
+def _memory(sector: Sector, weights: Integers) -> _Memory:
+    return _Memory()
 
 
 def hull(sector: Sector, r: int, weights: Weights | None, progress: bool = True) -> Hull:
@@ -154,16 +169,21 @@ def hull(sector: Sector, r: int, weights: Weights | None, progress: bool = True)
     what = "With a spatial symmetry, the list is asked for {} orbitals"
     check_limit(sector.d, MAX_SYMMETRIC_ORBITALS, what, _INSTEAD)
     small = _small_weights(sector, r, weights)
-    if not (memory := _remembered(sector, small)):
-        memory += filter(None, [_solved(sector, small, progress, inf)])
-    return memory[0]
+    memory = _memory(sector, small)
+    if memory.hull is None:
+        memory.hull = _solved(sector, small, progress, inf)
+    return memory.hull
 
 
 @lru_cache(maxsize=64)
 def is_quick(sector: Sector, weights: Weights) -> bool:
     """Return whether :func:`hull` takes a fraction of a second. The only way to know is to try."""
     small = _small_weights(sector, len(weights), weights)
-    if sector.d > _QUICK_ORBITALS or not (found := _solved(sector, small, False, _QUICK_RAYS)):
+    if sector.d > _QUICK_ORBITALS:
         return False
-    _remembered(sector, small)[:] = [found]
+    try:
+        found = _solved(sector, small, False, _QUICK_RAYS)
+    except _TooManyRays:
+        return False
+    _memory(sector, small).hull = found
     return True

@@ -1,11 +1,11 @@
-"""How long a walk will take, and the refusal of one that is out of reach."""
+"""How long the walk through all lineups will take, and the refusal of one that is out of reach."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
+from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.limits import format_count, limits_lifted, refusal
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.relaxed.fan.backends import Walker
@@ -16,6 +16,8 @@ MAX_SECONDS = 3600
 
 # More lineups than any list may have.
 _PAST_ALL_LIMITS = 10**8
+# For each backend, the largest r at which no walk is long enough to need an estimate.
+_ALWAYS_QUICK = {"native": 10, "ppl": 7, "normaliz": 6}
 
 
 def duration(seconds: float) -> str:
@@ -51,7 +53,7 @@ class Estimate(Result):
         roughly = "very roughly" if self.extrapolated else "about"
         return f"{roughly} {lineups} lineups and {duration(self.seconds)} on one core"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Document:
         """Return ``lineups``, ``seconds`` and ``extrapolated``."""
         return {**vars(self), "lineups": round(self.lineups)}
 
@@ -77,8 +79,10 @@ def quick_count(walker: Walker) -> float:
 
 
 def checked_seconds(walker: Walker, problem: str) -> float:
-    """Return the expected time of the walk, or refuse it. A tree with few places counts as 0."""
-    if max(walker.tree.stops, default=0) <= {"native": 10, "ppl": 7, "normaliz": 6}[walker.backend]:
+    """
+    Return the expected seconds of the walk, or 0 if r is small. Refuse a walk that is too long.
+    """
+    if max(walker.tree.stops, default=0) <= _ALWAYS_QUICK[walker.backend]:
         return 0
     enough = math.inf if limits_lifted() else MAX_SECONDS
     size = sample_size(walker, _small_population(walker), patience=2, enough=enough)

@@ -1,4 +1,10 @@
-"""The tree of a sector: what the fan is told, and how its axes become orbitals again."""
+"""
+The link between a sector and the walk in ``fan/``, which knows nothing of orbitals.
+
+The walk takes a ``Tree``: the top of the sector's order, with one *axis* for each move that occurs
+there. A ``Layout`` remembers which move each axis stands for, and so turns the rays that the walk
+finds into normals of the sector.
+"""
 
 from __future__ import annotations
 
@@ -41,10 +47,11 @@ class Layout:
 
 def axis_normals(sector: Sector, plan: Layout) -> set[Ray]:
     """
-    Return the ``f_i`` that can be facet normals.
+    Return the partial sums ``f_i`` that may be facet normals. The facet test decides among them.
 
-    If no excitation of the tree makes move i, only the highest weight can vary on the two runs of
-    ``f_i``. It does so when i lies between the Fermi levels, and a run of one orbital need not.
+    The walk does not find these if i is no axis. In that case no excitation makes move i, so the
+    highest weight itself must vary both before and after orbital i, unless only one orbital is
+    there. Hence i lies between the Fermi levels, or is 1 or d - 1.
     """
     levels = fermi_levels(sector) or [0]
     moves = {1, sector.d - 1, *range(levels[0], levels[-1] + 1), *plan.positions}
@@ -66,14 +73,16 @@ def layout(sector: Sector, r: int, stops: tuple[int, ...], symmetric: bool) -> L
     """
     Return the tree whose leaves are the generating vertices for weights that drop at ``stops``.
 
-    If ``symmetric``, it has the symmetries that it can be shown to have.
+    With ``symmetric``, some reflections of the orbitals are tested. Those that map the tree to
+    itself are stored with it, and the walk then skips the mirror images.
     """
     model, shift, levels = sector, 0, fermi_levels(sector)
     gap = levels[1] - levels[0] if len(levels) == 2 else 0
     # With 2S >= r - 1, no branch uses one move for both Fermi levels, but different branches may,
     # and that hides the symmetry. A sector with more open shells has the same tree and shows it.
     # Whether a block ends at place r depends on place r + 1, so tied weights need 2S >= r.
-    if symmetric and r - (len(stops) == r) <= gap < 2 * r and r > 1:
+    least_gap = r - 1 if len(stops) == r else r
+    if symmetric and least_gap <= gap < 2 * r and r > 1:
         shift = 2 * r - gap
         with no_limits():
             model = Young(sector.shape + sector.shape[-1:] * shift, sector.d + shift)

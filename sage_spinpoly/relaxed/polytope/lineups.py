@@ -37,6 +37,7 @@ class LineupWalk:
         self, sector: Sector, r: int, weights: Weights | None = None, backend: str = "native"
     ) -> None:
         self.sector, self.r, self.weights = sector, r, weights
+        # With a spatial symmetry there is no fan to walk: cutting planes find the lineups.
         self._fan: Refinement | tuple[Layout, Walker] | None
         if sector.symmetry is not None:
             self._fan = None
@@ -52,8 +53,10 @@ class LineupWalk:
         count: float
         if fan is None:
             count = len(hull(self.sector, self.r, self.weights).lineups)
+        elif isinstance(fan, Refinement):
+            count = fan.most_leaves()
         else:
-            count = fan.most_leaves() if isinstance(fan, Refinement) else quick_count(fan[1])
+            count = quick_count(fan[1])
         instead = instead or "In Python, lineups() yields them one at a time"
         check_limit(count, limit, "There are about {} lineups", instead)
         return count

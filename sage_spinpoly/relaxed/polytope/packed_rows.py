@@ -18,7 +18,9 @@ def _sorted(rows: Iterable[SparseRow]) -> list[SparseRow]:
 
 
 def sorted_rows(rows: Iterable[SparseRow]) -> Sequence[SparseRow]:
-    """Return ``rows`` in order. If they are many, those of one first coefficient are a block."""
+    """
+    Return ``rows`` in order. Many rows stay compressed, in one block for each first coefficient.
+    """
     rest = iter(rows)
     first = list(islice(rest, PLAIN_ROWS + 1))
     if len(first) <= PLAIN_ROWS:

@@ -22,7 +22,12 @@ from sage_spinpoly.relaxed.polytope.layout import layout
 
 
 class _PartCone:
-    """A cone of the sum as one part sees it. Asked for its rays, it is a leaf and says so."""
+    """
+    A cone of the sum, in the form that the walk through the tree of one part needs.
+
+    That walk numbers its configurations from 0, while here they begin at ``first``. It asks for the
+    rays only of a leaf. So :meth:`rays` adds the cone to ``leaves``, where the next part goes on.
+    """
 
     def __init__(self, cone: walk.Cone, first: int, leaves: list[walk.Cone]) -> None:
         self.cone, self.first, self.leaves = cone, first, leaves

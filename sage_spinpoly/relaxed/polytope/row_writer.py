@@ -1,8 +1,10 @@
 """
 The lines of a system as text, CSV and JSON, fast enough for millions.
 
-Far fewer supports, values and costs occur than rows. So the part of a line that each decides is
-written once. The result is what a single :class:`Constraint` prints.
+A row has three parts: its *support*, the places where the coefficients drop; the *values* of those
+drops; and the *costs* of its levels. Millions of rows share a few thousand of each. So the piece of
+a line that each decides is written once, and remembered. The result is what a single
+:class:`Constraint` prints.
 """
 
 from __future__ import annotations
@@ -56,7 +58,7 @@ class RowWriter:
         self.total = sum(self.shares)  # a multiple of a polytope has weights of another sum
 
         # The smallest parts: by coefficient, by run of orbitals, by weight, by move, by top value.
-        factor = Memo[int, str](lambda a: f"{a}*" * (a != 1)).__getitem__
+        factor = Memo[int, str](lambda a: "" if a == 1 else f"{a}*").__getitem__
         self.cell = Memo[int, str](lambda a: f"{a}, ").__getitem__
         name = Memo[Ints, str](_run_name).__getitem__
         term = Memo[Ints, str](lambda t: notation.linear([(1, ""), (t[1], f"w{t[0]}")])[1:])
@@ -65,6 +67,7 @@ class RowWriter:
             lambda top: Memo[int, str](lambda cost: str(top - cost)).__getitem__
         )
 
+        # The larger parts. ``left`` has a %s for each coefficient, which ``factors`` fills.
         self.shape = Memo(self._shape)
         self.left = Memo[Ints, str](lambda s: "%s" + " + %s".join(map(name, pairwise((0, *s)))))
         self.factors = Memo[Ints, tuple[str, ...]](
@@ -75,12 +78,18 @@ class RowWriter:
         )
 
     def _top(self, move: int) -> int | None:
-        """Return the top value of a partial sum, unless it differs from place to place."""
+        """
+        Return the partial sum ``f_move`` of the highest weight, or ``None`` if the parts of a sum
+        differ in it.
+        """
         first, *others = set(self.sector.tops({move: 1}, self.r))
         return None if others else int(first)
 
     def _shape(self, support: Ints) -> tuple[Any, Ints, str]:
-        """Return the top values if there are any, the lengths of the runs, and the last run."""
+        """
+        Return for a support its values of :meth:`_top`, the length of each run, and the final
+        zeros.
+        """
         tops = tuple(map(self.top.__getitem__, support))
         lengths = tuple(map(sub, support, (0, *support)))
         return (

@@ -15,15 +15,17 @@ from sage_spinpoly.core.json_stream import is_list
 from sage_spinpoly.core.polytope import notation
 from sage_spinpoly.core.polytope.linear_constraint import DenseConstraint
 from sage_spinpoly.core.polytope.linear_system import LinearSystem, stored_integers
-from sage_spinpoly.core.polytope.sector_and_weights import parts_of, stored_problem
-from sage_spinpoly.core.polytope.sector_and_weights import problem_keys as problem_keys
-from sage_spinpoly.core.polytope.sector_and_weights import problem_label as problem_label
+from sage_spinpoly.core.polytope.sector_and_weights import (
+    parts_of,
+    problem_keys,
+    problem_label,
+    stored_problem,
+)
 from sage_spinpoly.core.polytope.weights import Weights, distinct_weights, weighted_sum
 from sage_spinpoly.core.representation.levels import drops
 from sage_spinpoly.core.representation.sector import Sector, checked_rank, sorted_in_blocks
 from sage_spinpoly.core.result import Encoded, Result, json_lines
 from sage_spinpoly.relaxed.polytope.constraint import Constraint, SparseRow
-from sage_spinpoly.relaxed.polytope.constraint import row_order as row_order
 from sage_spinpoly.relaxed.polytope.packed_rows import sorted_rows
 from sage_spinpoly.relaxed.polytope.row_writer import RowWriter
 
@@ -215,18 +217,16 @@ class SymmetricSystem(ConstraintSystem):
         if not is_list(document.get("equations")):
             raise InputError("A result with a spatial symmetry needs its list of 'equations'.")
 
-        def read(record: Any, name: str, equation: bool) -> DenseConstraint:
-            a, levels = _read_sides(sector, r, weights, record, name)
-            if not equation and list(a) != sorted_in_blocks(sector, a):
-                raise InputError(f"{name} needs coefficients that decrease within each irrep.")
-            return DenseConstraint(sector, a, levels, weights, equation)
+        def read(key: str, equation: bool) -> Iterator[DenseConstraint]:
+            for number, record in enumerate(document[key], 1):
+                name = f"Equation {number}" if equation else f"Constraint {number}"
+                a, levels = _read_sides(sector, r, weights, record, name)
+                if not equation and list(a) != sorted_in_blocks(sector, a):
+                    raise InputError(f"{name} needs coefficients that decrease within each irrep.")
+                yield DenseConstraint(sector, a, levels, weights, equation)
 
-        equations, constraints = (
-            tuple(
-                read(x, f"{name} {k}", name == "Equation") for k, x in enumerate(document[key], 1)
-            )
-            for key, name in (("equations", "Equation"), ("constraints", "Constraint"))
-        )
+        equations = tuple(read("equations", equation=True))
+        constraints = tuple(read("constraints", equation=False))
         return cls(sector, r, weights, head.lineup_count, (), equations, constraints)
 
 

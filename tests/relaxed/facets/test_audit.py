@@ -3,8 +3,10 @@ import json
 
 import pytest
 
-from sage_spinpoly import ConstraintSystem, LimitError, SpinSector, audit
+from sage_spinpoly import ComputationError, ConstraintSystem, LimitError, SpinSector, audit
+from sage_spinpoly.relaxed.facets import by_irrep
 from sage_spinpoly.relaxed.fan import backends
+from sage_spinpoly.relaxed.polytope import cutting_planes
 
 audit_module = importlib.import_module("sage_spinpoly.relaxed.facets.audit")
 SECTOR = SpinSector(15, "5/2", 15)
@@ -90,3 +92,15 @@ def test_the_command(spinpoly, tmp_path):
     file.write_text(file.read_text()[:-30])
     status, _, errors = spinpoly("audit", file)
     assert status == 2 and "not JSON" in errors
+
+
+def test_a_facet_that_the_cutting_planes_lose_is_noticed(monkeypatch):
+    """The fault is in the program here, so the result and a second run of it agree."""
+    sector = SpinSector(8, 0, 6).with_symmetry("C2v", "a1,b2,a1,b1,a1,b2", "b1")
+    assert audit(sector.constraints(2))
+    true = cutting_planes.hull(sector, 2, None)
+    for lost in true.normals:
+        faulty = true._replace(normals=[a for a in true.normals if a != lost])
+        monkeypatch.setattr(by_irrep, "hull", lambda *_, faulty=faulty: faulty)
+        with pytest.raises(ComputationError, match="two libraries disagree"):
+            audit(sector.constraints(2))
