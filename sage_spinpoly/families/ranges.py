@@ -37,7 +37,7 @@ from sage_spinpoly.families.rational_functions import Value, substituted, variab
 _HALF = QQ((1, 2))
 
 
-class Size(NamedTuple):
+class FamilySize(NamedTuple):
     """A size that is ``least`` or more. ``step`` is what one more of it adds to the variables."""
 
     name: str
@@ -99,7 +99,7 @@ class FamilyRange:
         return _described(self)[1]
 
     @property
-    def sizes(self) -> list[Size]:
+    def sizes(self) -> list[FamilySize]:
         """The sizes that vary. There is one for each variable."""
         return _described(self)[2]
 
@@ -211,7 +211,7 @@ _KEYS = {"2*S": "2S", "d - J": "d_minus_J", "d - N": "d_minus_N"}
 @lru_cache(maxsize=64)
 def _described(
     family: FamilyRange,
-) -> tuple[dict[str, Value], list[tuple[Value, Value]], list[Size]]:
+) -> tuple[dict[str, Value], list[tuple[Value, Value]], list[FamilySize]]:
     N = QQ(family.fixed.N) if family.fixed else variable("N")
     d, least, one = variable("d"), family.margin, QQ(1)
     names = {"N": N, "d": d}
@@ -220,19 +220,22 @@ def _described(
         names = {"N": N, "S": S, "K": N / 2 - S, "J": N / 2 + S, "d": d}
     if family.fixed:
         columns = [(QQ(height), QQ(count)) for height, count in family.fixed.columns]
-        sizes = [Size("d", d, row_count(family.fixed) + least, {"d": 1})]
+        sizes = [FamilySize("d", d, row_count(family.fixed) + least, {"d": 1})]
     elif family.particles == "bosons":
         columns = [(one, N)]
-        sizes = [Size("N", N, least, {"N": 1}), Size("d", d, least + 1, {"d": 1})]
+        sizes = [FamilySize("N", N, least, {"N": 1}), FamilySize("d", d, least + 1, {"d": 1})]
     elif family.particles == "fermions":
         columns = [(N, one)]
-        sizes = [Size("N", N, least, {"N": 1, "d": 1}), Size("d - N", d - N, least, {"d": 1})]
+        sizes = [
+            FamilySize("N", N, least, {"N": 1, "d": 1}),
+            FamilySize("d - N", d - N, least, {"d": 1}),
+        ]
     else:
         columns = [(names["K"], one), (names["J"], one)]
         sizes = [
-            Size("2*S", 2 * S, family.r - 1, {"N": 1, "S": _HALF, "d": 1}),
-            Size("K", names["K"], least, {"N": 2, "d": 1}),
-            Size("d - J", d - names["J"], least, {"d": 1}),
+            FamilySize("2*S", 2 * S, family.r - 1, {"N": 1, "S": _HALF, "d": 1}),
+            FamilySize("K", names["K"], least, {"N": 2, "d": 1}),
+            FamilySize("d - J", d - names["J"], least, {"d": 1}),
         ][family.S is not None :]
     return names, columns, sizes
 

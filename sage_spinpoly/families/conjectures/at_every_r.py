@@ -6,13 +6,13 @@ from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.families.conjectures.arithmetic import Form, WeightSum
 from sage_spinpoly.families.conjectures.branches import on_highest_weight
 from sage_spinpoly.families.conjectures.cases import Case, Signs
-from sage_spinpoly.families.conjectures.final_form import Layout, Levels
+from sage_spinpoly.families.conjectures.final_form import Levels, OrbitalLayout
 from sage_spinpoly.families.conjectures.in_all_sectors import AllSectors, Failure
 from sage_spinpoly.families.conjectures.in_one_sector import Trial
 from sage_spinpoly.families.conjectures.instances import instance_in
-from sage_spinpoly.families.conjectures.slack import Doubt, Slack
+from sage_spinpoly.families.conjectures.slack import Doubt, SlackInR
 from sage_spinpoly.families.conjectures.state_counts import has_states
-from sage_spinpoly.families.conjectures.statement import Part
+from sage_spinpoly.families.conjectures.statement import StatementPart
 from sage_spinpoly.families.conjectures.verdict import Counterexample, as_sequence
 from sage_spinpoly.families.rational_functions import Value, holds_variable, substituted
 from sage_spinpoly.families.scope import Scope
@@ -21,7 +21,7 @@ from sage_spinpoly.families.scope import Scope
 _MOST_LISTED = 12
 
 
-def has_r_on_the_left(part: Part) -> bool:
+def has_r_on_the_left(part: StatementPart) -> bool:
     """Return whether an index or a coefficient of the occupations depends on r."""
     ends = [x for span in (*part.spans, *filter(None, [part.series])) for x in span[:2]]
     coefficients = [c for name, c in part.form.items() if isinstance(name, tuple)]
@@ -31,7 +31,7 @@ def has_r_on_the_left(part: Part) -> bool:
 class EveryR(AllSectors):
     """The search for the least r at which ``part`` fails. Its left side must not depend on r."""
 
-    def __init__(self, part: Part, scope: Scope, patience: int | None = None) -> None:
+    def __init__(self, part: StatementPart, scope: Scope, patience: int | None = None) -> None:
         conditions = (*part.conditions, *part.piece)
         #: The conditions that mention r. The cases know only the others.
         self.conditions_on_r = [x for x in conditions if holds_variable(x, "r")]
@@ -39,22 +39,22 @@ class EveryR(AllSectors):
         super().__init__(part._replace(conditions=others, piece=()), scope, patience)
         self.last = None
 
-    def slack(self, room: Value, levels: Levels, signs: Signs) -> Slack:
+    def slack(self, room: Value, levels: Levels, signs: Signs) -> SlackInR:
         """Return the gaps for these levels."""
-        return Slack(self.part, room, levels, signs, self.conditions_on_r)
+        return SlackInR(self.part, room, levels, signs, self.conditions_on_r)
 
     def _conditions_at(self, r: int) -> list[Value]:
         return [*self.conditions, *(substituted(x, {"r": QQ(r)}) for x in self.conditions_on_r)]
 
-    def _first_doubt(self, room: Value, layout: Layout) -> Doubt | None:
+    def _first_doubt(self, room: Value, layout: OrbitalLayout) -> Doubt | None:
         last = 1 if layout.has_one_state else self.last
         return self.slack(room, layout.levels(), layout.signs).first_doubt(1, last, self.step)
 
-    def layout_at(self, point: Case) -> tuple[Value, Layout]:
+    def layout_at(self, point: Case) -> tuple[Value, OrbitalLayout]:
         """Return the slack of the highest weight in one sector, and the runs there."""
         signs = Signs(point, ())
         eta, room, _ = on_highest_weight(self.instance, self.family, signs)
-        return room, Layout(eta, self.family, signs)
+        return room, OrbitalLayout(eta, self.family, signs)
 
     def in_one_sector(
         self, point: Case, first: int, last: int | None

@@ -29,7 +29,7 @@ from sage_spinpoly.families.conjectures.instances import (
     refuse_missing_orbitals,
 )
 from sage_spinpoly.families.conjectures.judging import judge
-from sage_spinpoly.families.conjectures.statement import Part
+from sage_spinpoly.families.conjectures.statement import StatementPart
 from sage_spinpoly.families.conjectures.verify import scope_for
 from sage_spinpoly.families.rational_functions import (
     Value,
@@ -104,7 +104,7 @@ class Bound(Result):
         return {**self._scope.to_dict(), **keys, "pieces": list(self.pieces)}
 
 
-def _at_one_r(parts: list[Part], scope: Scope) -> Bound:
+def _at_one_r(parts: list[StatementPart], scope: Scope) -> Bound:
     may_differ = False
     if scope.sector:
         (part,) = parts
@@ -123,7 +123,7 @@ def _at_one_r(parts: list[Part], scope: Scope) -> Bound:
     return Bound(scope, tuple(pieces), tight_from, facet, may_differ)
 
 
-def _all_levels(part: Part, sector: Sector, scope: Scope) -> tuple[Value, Levels]:
+def _all_levels(part: StatementPart, sector: Sector, scope: Scope) -> tuple[Value, Levels]:
     """Return the first margin of a left side in one sector, and the costs of all its states."""
     refuse_missing_orbitals(part, sector)
     if sector.symmetry is None:
@@ -139,7 +139,7 @@ def _all_levels(part: Part, sector: Sector, scope: Scope) -> tuple[Value, Levels
     return room, Levels(counts, counts[-1][0])
 
 
-def _at_every_r(parts: list[Part], scope: Scope) -> Bound:
+def _at_every_r(parts: list[StatementPart], scope: Scope) -> Bound:
     for part in parts:
         if part.weights or has_r_on_the_left(part) or holds_variable(part.form.get("", 0), "r"):
             raise InputError("This left side holds r or weights, so its bound needs r or w.")

@@ -23,7 +23,7 @@ from sage_spinpoly.families.conjectures.r_by_r import (
     verdict_in_range,
 )
 from sage_spinpoly.families.conjectures.state_counts import has_states
-from sage_spinpoly.families.conjectures.statement import Part, Statement
+from sage_spinpoly.families.conjectures.statement import Statement, StatementPart
 from sage_spinpoly.families.conjectures.verdict import Counterexample
 from sage_spinpoly.families.rational_functions import holds_variable
 from sage_spinpoly.families.scope import Scope
@@ -73,7 +73,7 @@ def for_every_r(text: str, scope: Scope) -> EveryRVerdict:
 
 
 def _first_failure(
-    parts: Sequence[Part], scope: Scope
+    parts: Sequence[StatementPart], scope: Scope
 ) -> tuple[Counterexample | None, int | None, LimitError | None]:
     """Return the failure with the least r that was found, that r, and what cut the search short."""
     example, least, stop = None, None, None
@@ -96,7 +96,7 @@ def _first_failure(
     return example, least, stop
 
 
-def _refuse_undefined(parts: Sequence[Part], sector: Sector, scope: Scope) -> None:
+def _refuse_undefined(parts: Sequence[StatementPart], sector: Sector, scope: Scope) -> None:
     if not scope.skips_undefined:
         for part in parts:
             refuse_undefined(part, sector)

@@ -14,7 +14,7 @@ from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.families.conjectures.arithmetic import Form, UndefinedError, WeightSum, pointing
 from sage_spinpoly.families.conjectures.cases import Case
 from sage_spinpoly.families.conjectures.parser import OCCUPATION, Parser
-from sage_spinpoly.families.conjectures.statement import Span
+from sage_spinpoly.families.conjectures.statement import IndexSpan
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
@@ -49,9 +49,9 @@ class EveryRParser(Parser):
         super().__init__(text, names, [], Case({**sectors.values, "r": 1 + variable("v")}))
         self.names["r"] = _R
         #: The range of the sum over weights that is being read, if there is one.
-        self._over_weights: Span | None = None
+        self._over_weights: IndexSpan | None = None
 
-    def _series_range(self, column: int) -> Span:
+    def _series_range(self, column: int) -> IndexSpan:
         words = self.words[self.position : self.find("for", "if", "and")]
         try:
             span = self._range(column)
@@ -93,7 +93,7 @@ class EveryRParser(Parser):
         problem = "this sum over the weights needs a fixed r."
         raise pointing(self.text, column, problem, VaryingWeightError)
 
-    def _sum_over(self, name: str, span: Span, words: int) -> Form:
+    def _sum_over(self, name: str, span: IndexSpan, words: int) -> Form:
         term, length = self.words[self.position : self.position + words], span.last - span.first
         has_weights_only = "w" in term and not any(OCCUPATION.fullmatch(x) for x in term)
         is_long = isinstance(length, Varying) or length > _MOST_WRITTEN
@@ -116,7 +116,7 @@ class EveryRParser(Parser):
             self._out_of_reach(span.column)  # an empty sum does not divide by anything
         return self._summed(form, span)
 
-    def _summed(self, term: Form, span: Span) -> Form:
+    def _summed(self, term: Form, span: IndexSpan) -> Form:
         """Return the sum of a term, in which j is the running index."""
         total: Form = {}
         for name, c in term.items():

@@ -18,7 +18,7 @@ from sage_spinpoly.families.conjectures.arithmetic import MAX_DIGITS
 from sage_spinpoly.families.conjectures.at_every_r import EveryR
 from sage_spinpoly.families.conjectures.branches import Branch, on_highest_weight
 from sage_spinpoly.families.conjectures.cases import Signs, outcomes
-from sage_spinpoly.families.conjectures.final_form import Layout, Levels
+from sage_spinpoly.families.conjectures.final_form import Levels, OrbitalLayout
 from sage_spinpoly.families.conjectures.formula_text import (
     conditions_of,
     inequality,
@@ -30,7 +30,7 @@ from sage_spinpoly.families.conjectures.instances import (
     parser_for,
     refuse_missing_orbitals,
 )
-from sage_spinpoly.families.conjectures.statement import Part
+from sage_spinpoly.families.conjectures.statement import StatementPart
 from sage_spinpoly.families.rational_functions import (
     Value,
 )
@@ -47,10 +47,10 @@ _NOT_ANCHORED = (
 )
 
 
-class _LargeSectors:
+class _LargeReading:
     """The one reading of a left side that all large sectors have."""
 
-    def __init__(self, parts: Sequence[Part], scope: Scope) -> None:
+    def __init__(self, parts: Sequence[StatementPart], scope: Scope) -> None:
         for part in parts:
             self.proof = Proof(part, scope)
             #: The least sizes of the large sectors.
@@ -101,9 +101,9 @@ def _is_shown(text: str, scope: Scope, least: list[int], tight: bool) -> bool:
     return False
 
 
-def at_one_r(parts: Sequence[Part], scope: Scope) -> tuple[list[str], str | None]:
+def at_one_r(parts: Sequence[StatementPart], scope: Scope) -> tuple[list[str], str | None]:
     """Return the pieces of the bound, and the sizes from which on they are shown to be tight."""
-    large = _LargeSectors(parts, scope)
+    large = _LargeReading(parts, scope)
     found = list(large.proof.branches(large.case, large.given))
     if any(branch.doubts() for branch in found):
         raise InputError(_NOT_ANCHORED)
@@ -143,15 +143,15 @@ def _holds_at_every_r(text: str, scope: Scope) -> bool:
     return False
 
 
-def at_every_r(parts: Sequence[Part], scope: Scope) -> tuple[list[str], str | None]:
+def at_every_r(parts: Sequence[StatementPart], scope: Scope) -> tuple[list[str], str | None]:
     """Return the pieces of the bound, and the least sizes that some piece had to be given."""
-    large = _LargeSectors(parts, scope)
+    large = _LargeReading(parts, scope)
     proof = large.proof
 
     def formula(signs: Signs) -> tuple[str, list[Value]]:
         proof.step()
         eta, room, unordered = on_highest_weight(proof.instance, proof.family, signs)
-        layout = Layout(eta, proof.family, signs)
+        layout = OrbitalLayout(eta, proof.family, signs)
         if unordered or layout.unordered:
             raise InputError(_NOT_ANCHORED)
         text = inequality_for_every_r(proof.part.text, room, written_rises(layout.levels()), scope)

@@ -28,7 +28,7 @@ from sage_spinpoly.families.conjectures.instances import (
     instance_in,
     running_indices,
 )
-from sage_spinpoly.families.conjectures.statement import Part
+from sage_spinpoly.families.conjectures.statement import StatementPart
 from sage_spinpoly.families.orbital_names import Index, numbers_of
 from sage_spinpoly.families.rational_functions import (
     Value,
@@ -55,7 +55,7 @@ class _Offer(NamedTuple):
 
     #: The number of its line.
     line: int
-    part: Part
+    part: StatementPart
     #: The value of its running index.
     i: int
 
@@ -70,7 +70,7 @@ class _Target(NamedTuple):
 class Givers:
     """The valid ``parts`` of a list, each with the number of its line, in a family."""
 
-    def __init__(self, parts: Sequence[tuple[int, Part]], scope: Scope) -> None:
+    def __init__(self, parts: Sequence[tuple[int, StatementPart]], scope: Scope) -> None:
         self.parts, self.scope, self.family = parts, scope, scope.family
         self.whole, far = sectors_from(self.family), 2 * scope.r + 3
         self._inner = self.whole.along([k + 1 for k in range(len(self.family.sizes))], QQ(far))
@@ -99,11 +99,11 @@ class Givers:
                 top += value * count * min(end, height, key=lambda x: substituted(x, numbers))
         return _Target(eta, [top - cost for cost in facet.costs])
 
-    def _doubt(self, part: Part, i: Value, target: _Target, case: Case) -> Value | None:
+    def _doubt(self, part: StatementPart, i: Value, target: _Target, case: Case) -> Value | None:
         """Return a polynomial whose sign is in doubt, or ``None`` if ``part`` gives the facet."""
         case, names = Case({**case.values, "i": case.at(i)}), self.family.names
         start = [variable("i") - part.series.first] if part.series else []
-        for x in (*start, *part.limits(names["d"])):
+        for x in (*start, *part.requirements(names["d"])):
             if not case.holds(x):
                 return case.at(x)
         for p in (p for divisor in part.divisors for p in factors(divisor)):

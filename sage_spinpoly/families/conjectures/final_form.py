@@ -80,7 +80,7 @@ def _order(a: Value, b: Value) -> int:
     return coefficient_sign(a - b) or 0
 
 
-class Layout:
+class OrbitalLayout:
     """
     The drops ``eta``, none negative, among the Fermi levels of a case.
 

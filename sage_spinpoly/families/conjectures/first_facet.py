@@ -16,7 +16,7 @@ from sage_spinpoly.core.rationals import QQ, ZZ
 from sage_spinpoly.families.conjectures.at_every_r import EveryR
 from sage_spinpoly.families.conjectures.branches import on_highest_weight
 from sage_spinpoly.families.conjectures.cases import Case, Signs
-from sage_spinpoly.families.conjectures.final_form import Layout, Levels
+from sage_spinpoly.families.conjectures.final_form import Levels, OrbitalLayout
 from sage_spinpoly.families.conjectures.instances import Instance, instance
 from sage_spinpoly.families.conjectures.intervals import sign_changes
 from sage_spinpoly.families.conjectures.state_counts import has_states
@@ -36,7 +36,7 @@ def _rank(rows: list[list[int]]) -> int:
     return int(matrix(ZZ, rows).rank()) if rows else 0
 
 
-def first_r_of_normal(layout: Layout, most: Value) -> int | None:
+def first_r_of_normal(layout: OrbitalLayout, most: Value) -> int | None:
     """
     Return the least r for which the normal is that of a facet, if the levels up to a cost tell.
 
@@ -64,7 +64,7 @@ class LargeSectors:
         self.proof, self.case = proof, case
         #: The differences of indices that must get a sign before anything can be told.
         self.unordered: list[Value] = []
-        self._layout: Layout | None = None
+        self._layout: OrbitalLayout | None = None
         signs, family = Signs(case, ()), proof.family
         numbers = {**case.values, **{name: case.at(family.names[name]) for name in "Nd"}}
         eta, self._room, _ = instance(proof.part, 0, numbers)
@@ -75,7 +75,7 @@ class LargeSectors:
         if is_fixed and case.trend(self._scale) > 0 and min(normal.values()) > 0:
             _, room, self.unordered = on_highest_weight(Instance(normal, 0, ()), family, signs)
             self._room += self._scale * room
-            self._layout = Layout(normal, family, signs)
+            self._layout = OrbitalLayout(normal, family, signs)
             self.unordered += self._layout.unordered
 
     @property

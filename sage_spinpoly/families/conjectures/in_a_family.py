@@ -22,7 +22,7 @@ from sage_spinpoly.families.conjectures.branches import Branch, branches
 from sage_spinpoly.families.conjectures.cases import Case, Signs, sectors_from
 from sage_spinpoly.families.conjectures.in_one_sector import Trial, gaps
 from sage_spinpoly.families.conjectures.instances import instance, instance_in
-from sage_spinpoly.families.conjectures.statement import NO_INDEX, Part
+from sage_spinpoly.families.conjectures.statement import NO_INDEX, StatementPart
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
@@ -61,7 +61,7 @@ def check_steps(steps: float, opposite: str, patience: int | None = None) -> Non
 class Proof:
     """The search for a verdict on ``part``. It gives up after ``patience`` steps."""
 
-    def __init__(self, part: Part, scope: Scope, patience: int | None = None) -> None:
+    def __init__(self, part: StatementPart, scope: Scope, patience: int | None = None) -> None:
         self.part, self.scope, self.family = part, scope, scope.family
         self.patience, self.steps = patience, 0.0
         highest = max((degree(factors(c)[0]) for c in part.form.values()), default=0)
@@ -73,10 +73,10 @@ class Proof:
             if not all(map(self._is_index, span[:2])):
                 raise pointing(part.text, span.column, NO_INDEX)
         d = self.family.names["d"]
-        limits = [*part.limits(d), d - 1] if scope.every_sector else part.limits(d)
+        required = [*part.requirements(d), d - 1] if scope.every_sector else part.requirements(d)
         #: The inequality says something where none of these is negative.
-        self.conditions = [x for x in limits if not self.whole.holds(x)]
-        constants = [abs(terms_of(self.whole.at(x)).get((), 0)) for x in limits]
+        self.conditions = [x for x in required if not self.whole.holds(x)]
+        constants = [abs(terms_of(self.whole.at(x)).get((), 0)) for x in required]
         #: With sizes from this on, indices at fixed distances from anchors are far apart.
         self.far = 2 * int(max(constants, default=0)) + 2 * scope.r + 3
 

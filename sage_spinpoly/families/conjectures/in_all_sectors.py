@@ -17,12 +17,12 @@ from sage_spinpoly.core.errors import InputError, LimitError
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.families.conjectures.branches import on_highest_weight
 from sage_spinpoly.families.conjectures.cases import Case, Signs, outcomes
-from sage_spinpoly.families.conjectures.final_form import Layout
+from sage_spinpoly.families.conjectures.final_form import OrbitalLayout
 from sage_spinpoly.families.conjectures.in_a_family import Proof
 from sage_spinpoly.families.conjectures.instances import parser_for
 from sage_spinpoly.families.conjectures.slack import Doubt
 from sage_spinpoly.families.conjectures.state_counts import has_states
-from sage_spinpoly.families.conjectures.statement import Part
+from sage_spinpoly.families.conjectures.statement import StatementPart
 from sage_spinpoly.families.conjectures.verdict import Counterexample, SmallerSectors
 from sage_spinpoly.families.rational_functions import Value, degree, factors
 from sage_spinpoly.families.scope import Scope
@@ -52,14 +52,14 @@ class _Open(NamedTuple):
 class AllSectors(Proof):
     """The search for a sector in which ``part`` fails. The scope has every sector, and one r."""
 
-    def __init__(self, part: Part, scope: Scope, patience: int | None = None) -> None:
+    def __init__(self, part: StatementPart, scope: Scope, patience: int | None = None) -> None:
         super().__init__(part, scope, patience)
         #: The failure with the least r so far.
         self.failure: Failure | None = None
         #: No larger r is looked at. ``None`` is no bound.
         self.last: int | None = scope.r
 
-    def _first_doubt(self, room: Value, layout: Layout) -> Doubt | None:
+    def _first_doubt(self, room: Value, layout: OrbitalLayout) -> Doubt | None:
         """Return a gap that is in doubt on one branch, at the least r that has one."""
         r = self.scope.r
         if layout.has_one_state and r > 1:
@@ -96,7 +96,7 @@ class AllSectors(Proof):
         """Return what is open on one branch."""
         self.step()
         eta, room, unordered = on_highest_weight(self.instance, self.family, signs)
-        layout = Layout(eta, self.family, signs)
+        layout = OrbitalLayout(eta, self.family, signs)
         doubt = self._first_doubt(room, layout)
         if doubt is None:
             return None
@@ -177,7 +177,7 @@ class AllSectors(Proof):
                     pending += case.split(min(causes, key=degree, default=0))
 
 
-def in_all_sectors(parts: Sequence[Part], scope: Scope, patience: int) -> SmallerSectors:
+def in_all_sectors(parts: Sequence[StatementPart], scope: Scope, patience: int) -> SmallerSectors:
     """Decide inequalities in every sector that has r states. All share ``patience`` steps."""
     steps, is_open = 0.0, False
     for part in parts:

@@ -17,7 +17,7 @@ from sage_spinpoly.families.conjectures.arithmetic import Form, UndefinedError, 
 from sage_spinpoly.families.conjectures.cases import Case, sectors_from
 from sage_spinpoly.families.conjectures.every_r_parser import EveryRParser
 from sage_spinpoly.families.conjectures.parser import Parser
-from sage_spinpoly.families.conjectures.statement import Part, Statement
+from sage_spinpoly.families.conjectures.statement import Statement, StatementPart
 from sage_spinpoly.families.orbital_names import numbers_of
 from sage_spinpoly.families.rational_functions import Value, holds_variable, substituted
 from sage_spinpoly.families.scope import Scope
@@ -144,7 +144,7 @@ def statements_of(lines: list[tuple[int, str]], scope: Scope) -> Iterator[Statem
     return each_line(lines, lambda line: parser_for(line, scope).statement())
 
 
-def instance(part: Part, r: int, numbers: Mapping[str, Value]) -> Instance:
+def instance(part: StatementPart, r: int, numbers: Mapping[str, Value]) -> Instance:
     """Return the two sides of ``part``, with ``numbers`` for N, d and whatever else is known."""
     eta: dict[Value, Value] = {}
     for name, c in part.form.items():
@@ -161,7 +161,7 @@ def instance(part: Part, r: int, numbers: Mapping[str, Value]) -> Instance:
     return Instance({k: c for k, c in eta.items() if c}, bound, tuple(weights))
 
 
-def refuse_missing_orbitals(part: Part, sector: Sector, i: Exact = 0) -> None:
+def refuse_missing_orbitals(part: StatementPart, sector: Sector, i: Exact = 0) -> None:
     """Refuse an index that is no orbital of ``sector``, at one value of the running index."""
     numbers = {**numbers_of(sector), "i": QQ(i)}
     for span in part.spans:
@@ -175,7 +175,7 @@ def refuse_missing_orbitals(part: Part, sector: Sector, i: Exact = 0) -> None:
             raise pointing(part.text, span.column, problem, UndefinedError)
 
 
-def instance_in(part: Part, sector: Sector, r: int, i: Exact = 0) -> Instance:
+def instance_in(part: StatementPart, sector: Sector, r: int, i: Exact = 0) -> Instance:
     """Return ``part`` in ``sector``, for one value of its running index."""
     refuse_missing_orbitals(part, sector, i)
     try:
@@ -185,19 +185,19 @@ def instance_in(part: Part, sector: Sector, r: int, i: Exact = 0) -> Instance:
     return Instance({int(k): c for k, c in eta.items()}, bound, weights)
 
 
-def running_indices(part: Part, sector: Sector) -> range:
+def running_indices(part: StatementPart, sector: Sector) -> range:
     """Return the values of the running index in ``sector``, or only 0 if there is no series."""
     first, last = (int(substituted(x, numbers_of(sector))) for x in (part.series or (0, 0))[:2])
     return range(first, last + 1)
 
 
-def is_admitted(part: Part, sector: Sector, i: int) -> bool:
+def is_admitted(part: StatementPart, sector: Sector, i: int) -> bool:
     """Return whether the conditions of ``part`` hold in ``sector``, at the running index ``i``."""
     numbers = {**numbers_of(sector), "i": i}
     return all(substituted(c, numbers) >= 0 for c in part.conditions + part.piece)
 
 
-def refuse_undefined(part: Part, sector: Sector) -> None:
+def refuse_undefined(part: StatementPart, sector: Sector) -> None:
     """Refuse an orbital that ``sector`` lacks, wherever the conditions on the sizes hold."""
     on_sizes = tuple(x for x in (*part.conditions, *part.piece) if not holds_variable(x, "r"))
     for i in running_indices(part, sector):
@@ -205,14 +205,14 @@ def refuse_undefined(part: Part, sector: Sector) -> None:
             refuse_missing_orbitals(part, sector, i)
 
 
-def instances(part: Part, sector: Sector, r: int) -> Iterator[Instance]:
+def instances(part: StatementPart, sector: Sector, r: int) -> Iterator[Instance]:
     """Yield ``part`` in ``sector``, for each running index that its conditions admit."""
     for i in running_indices(part, sector):
         if is_admitted(part, sector, i):
             yield instance_in(part, sector, r, i)
 
 
-def defined_instances(part: Part, sector: Sector, r: int) -> Iterator[Instance]:
+def defined_instances(part: StatementPart, sector: Sector, r: int) -> Iterator[Instance]:
     """Like :func:`instances`, but leave out those that have no meaning in ``sector``."""
     for i in running_indices(part, sector):
         if is_admitted(part, sector, i):

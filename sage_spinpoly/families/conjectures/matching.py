@@ -19,7 +19,7 @@ from sage_spinpoly.families.conjectures.instances import (
     running_indices,
 )
 from sage_spinpoly.families.conjectures.judging import refuted
-from sage_spinpoly.families.conjectures.statement import Part, Statement
+from sage_spinpoly.families.conjectures.statement import Statement, StatementPart
 from sage_spinpoly.families.conjectures.verdict import Verdict
 from sage_spinpoly.families.family import ConstraintFamily, family_of
 from sage_spinpoly.families.scope import Scope
@@ -57,7 +57,7 @@ class Matching:
         #: The verdicts on the false statements, by their numbers.
         self.false: dict[int, Verdict] = {}
         #: The parts of the other valid statements, with their numbers.
-        self.parts: list[tuple[int, Part]] = []
+        self.parts: list[tuple[int, StatementPart]] = []
         for k, statement in enumerate(statements):
             if statement.text in self.quoted:
                 continue
@@ -92,7 +92,7 @@ class Matching:
         return kept - used
 
     def _adds(
-        self, part: Part, sector: Sector, lacking: list[FamilyConstraint], kept: set[int]
+        self, part: StatementPart, sector: Sector, lacking: list[FamilyConstraint], kept: set[int]
     ) -> bool:
         """Return whether ``part`` gives a lacking facet in ``sector``, and no kept line does."""
         new = self._normals(part, sector)
@@ -103,7 +103,7 @@ class Matching:
                 new -= self._normals(other, sector)
         return bool(new)
 
-    def _normals(self, part: Part, sector: Sector) -> set[Ray]:
+    def _normals(self, part: StatementPart, sector: Sector) -> set[Ray]:
         """Return the normals of the facets that ``part`` gives in one sector of the family."""
         found = set()
         for i in running_indices(part, sector)[: None if limits_lifted() else _LONGEST_SERIES]:

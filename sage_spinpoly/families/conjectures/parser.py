@@ -34,7 +34,12 @@ from sage_spinpoly.families.conjectures.arithmetic import (
     scaled,
 )
 from sage_spinpoly.families.conjectures.cases import Case, Signs, outcomes
-from sage_spinpoly.families.conjectures.statement import NO_INDEX, Part, Span, Statement
+from sage_spinpoly.families.conjectures.statement import (
+    NO_INDEX,
+    IndexSpan,
+    Statement,
+    StatementPart,
+)
 from sage_spinpoly.families.rational_functions import Value, Varying, holds_variable, variable
 
 #: The most words in an inequality once its sums and series are written out.
@@ -50,7 +55,7 @@ _GROWING = (
 )
 
 
-def _given(conditions: tuple[Value, ...], series: Span | None) -> list[Value]:
+def _given(conditions: tuple[Value, ...], series: IndexSpan | None) -> list[Value]:
     """Return the polynomials that the clauses make 0 or more."""
     return [*conditions, series.last - variable("i")] if series else list(conditions)
 
@@ -69,8 +74,8 @@ class Parser(Arithmetic):
         self.sectors, self.signs, self.members = sectors, Signs(sectors, ()), 0
         self.names, self.weights = {**names, "r": QQ(len(weights))}, weights
         self.written, self.repeats = 0, 1
-        self.spans: list[Span] = []
-        self.summed: Span | None = None
+        self.spans: list[IndexSpan] = []
+        self.summed: IndexSpan | None = None
         #: The weights that the text names, if r is not fixed.
         self.weight_sums: list[WeightSum] = []
         #: Whether a member of a series that has no meaning is left out. Otherwise it is an error.
@@ -83,7 +88,9 @@ class Parser(Arithmetic):
             self.fail(f"there are more than {MAX_DEPTH} clauses.")
         return Statement(self.text, list(self._parts((), None)))
 
-    def _parts(self, conditions: tuple[Value, ...], series: Span | None) -> Iterator[Part]:
+    def _parts(
+        self, conditions: tuple[Value, ...], series: IndexSpan | None
+    ) -> Iterator[StatementPart]:
         """Read the clauses from the position on, and then the relation before them."""
         column, word = self.column, self.take("", *_CLAUSES)
         if not word:
@@ -98,7 +105,7 @@ class Parser(Arithmetic):
             (first, _, _), *others = self._readings(ends, conditions, series)
             if others:
                 self.fail("this range holds a sum that is empty in only some sectors.", column)
-            span = Span(*first)
+            span = IndexSpan(*first)
             if varies := isinstance(span.last - span.first, Varying):
                 if series:
                     self.fail("only one range may grow with the sector.", column)
@@ -121,10 +128,12 @@ class Parser(Arithmetic):
                     self.position = end
                     yield from self._parts((*conditions, *assumed, *varying), series)
 
-    def _member(self, conditions: tuple[Value, ...], series: Span | None) -> list[Part]:
+    def _member(
+        self, conditions: tuple[Value, ...], series: IndexSpan | None
+    ) -> list[StatementPart]:
         """Read the relation, now that each index of a series has a value."""
         names, repeats = dict(self.names), self.repeats
-        parts: list[Part] = []
+        parts: list[StatementPart] = []
         try:
             parts.extend(self._pieces(self._relation, conditions, series))
         except UndefinedError:
@@ -136,7 +145,10 @@ class Parser(Arithmetic):
         return parts
 
     def _readings(
-        self, read: Callable[[], list[Value]], conditions: tuple[Value, ...], series: Span | None
+        self,
+        read: Callable[[], list[Value]],
+        conditions: tuple[Value, ...],
+        series: IndexSpan | None,
     ) -> Iterator[tuple[list[Value], tuple[Value, ...], int]]:
         """Read once for each choice of the empty sums. Yield the result, where, and its end."""
         given = _given(conditions, series)
@@ -151,8 +163,11 @@ class Parser(Arithmetic):
         return outcomes(self.sectors.with_series(series.first if series else None), given, work)
 
     def _pieces(
-        self, read: Callable[[], list[Form]], conditions: tuple[Value, ...], series: Span | None
-    ) -> Iterator[Part]:
+        self,
+        read: Callable[[], list[Form]],
+        conditions: tuple[Value, ...],
+        series: IndexSpan | None,
+    ) -> Iterator[StatementPart]:
         """Read the text from its start, and yield its inequalities."""
 
         def whole() -> list[Form]:
@@ -163,9 +178,11 @@ class Parser(Arithmetic):
         for forms, piece, _ in self._readings(whole, conditions, series):
             self.take("", *_CLAUSES)
             rest = self.spans, conditions, series, piece, tuple(self.divisors), self.members
-            yield from (Part(self.text, form, *rest, tuple(self.weight_sums)) for form in forms)
+            yield from (
+                StatementPart(self.text, form, *rest, tuple(self.weight_sums)) for form in forms
+            )
 
-    def left_side(self) -> list[Part]:
+    def left_side(self) -> list[StatementPart]:
         """Read the whole text as an expression, and return that it is at most 0."""
 
         def read() -> list[Form]:
@@ -182,7 +199,7 @@ class Parser(Arithmetic):
         what = "Written out, the sums and series of the inequality have {} words"
         check_limit(max(self.written, foreseen), MAX_WORDS, what, "Use sum(i..j)")
 
-    def _is_empty(self, span: Span) -> bool:
+    def _is_empty(self, span: IndexSpan) -> bool:
         """Return whether the end lies before the start, in the sectors that are being read."""
         length = span.last - span.first + 1
         if not isinstance(length, Varying):
@@ -193,10 +210,10 @@ class Parser(Arithmetic):
             self.fail(NO_INDEX, span.column)
         return self.signs(length - _HALF) < 0
 
-    def _runs(self, name: str, over: Span | Varying, words: int) -> Iterator[None]:
+    def _runs(self, name: str, over: IndexSpan | Varying, words: int) -> Iterator[None]:
         """Stop at the present position once for each value of ``name``."""
         start, outer, count = self.position, self.repeats, 1
-        if isinstance(over, Span):
+        if isinstance(over, IndexSpan):
             ends = (over.first, over.last - over.first)
             if any(not isinstance(x, Varying) and x.denominator() != 1 for x in ends):
                 self.fail("a range runs between whole numbers. Use floor().", over.column)
@@ -205,7 +222,7 @@ class Parser(Arithmetic):
         self._count(count * words, self.repeats * words)
         for k in range(count):
             self.position = start
-            self.names[name] = over.first + k if isinstance(over, Span) else over
+            self.names[name] = over.first + k if isinstance(over, IndexSpan) else over
             yield
         self.names.pop(name, None)
         self.repeats = outer
@@ -235,7 +252,7 @@ class Parser(Arithmetic):
             return form
         if match := OCCUPATION.fullmatch(token):
             index = self._subscript(match[1])
-            return self._occupations(Span(index, index, column))
+            return self._occupations(IndexSpan(index, index, column))
         if match := _WEIGHT.fullmatch(token):
             return self._weight(self._subscript(match[1]), column)
         found, known = repr(token) if token else "the end", " ".join(self.names)
@@ -251,7 +268,7 @@ class Parser(Arithmetic):
             self.undefined(f"there is no weight w{j}: they are w1 to w{r}, as r = {r}.", column)
         return self.weights[int(j) - 1]
 
-    def _series_range(self, column: int) -> Span:
+    def _series_range(self, column: int) -> IndexSpan:
         return self._range(column)
 
     def _subscript(self, digits: str | None) -> Value:
@@ -266,17 +283,17 @@ class Parser(Arithmetic):
         column = self.column
         return self._number(self.expression(), column, "an index")
 
-    def _range(self, column: int, between: str = "..") -> Span:
+    def _range(self, column: int, between: str = "..") -> IndexSpan:
         first, _, last = self._index(), self.take(between), self._index()
-        return Span(first, last, column)
+        return IndexSpan(first, last, column)
 
-    def _block(self, span: Span) -> Form:
+    def _block(self, span: IndexSpan) -> Form:
         """Return ``sum(first..last)``. Even if it is empty, its end must not be negative."""
         length = span.last - span.first + 1
         usual = self.summed or span.first == 1 or self.signs.shown(length) in (0, 1)
         if usual or not self._is_empty(span):
             return self._occupations(span)
-        self.spans.append(Span(QQ(1), span.last, span.column))
+        self.spans.append(IndexSpan(QQ(1), span.last, span.column))
         return {}
 
     def _running_sum(self, column: int) -> Form:
@@ -289,7 +306,7 @@ class Parser(Arithmetic):
         self.position = end
         return total
 
-    def _sum_over(self, name: str, span: Span, words: int) -> Form:
+    def _sum_over(self, name: str, span: IndexSpan, words: int) -> Form:
         """Sum the term at the position, which has this many ``words`` with its comma."""
         is_plain = words == 5 and OCCUPATION.fullmatch(self.next) and self._ahead(2) == name
         if is_plain or isinstance(span.last - span.first, Varying):
@@ -302,7 +319,7 @@ class Parser(Arithmetic):
     def _ahead(self, words: int) -> str:
         return self.words[self.position + words]
 
-    def _telescoped(self, name: str, span: Span, words: int) -> Form:
+    def _telescoped(self, name: str, span: IndexSpan, words: int) -> Form:
         """Read a term that is the same multiple of ``l[j + c]`` for each j, and sum it at once."""
         outer, self.summed, before = self.summed, span, len(self.divisors)
         for _ in self._runs(name, variable("j"), words):
@@ -312,11 +329,11 @@ class Parser(Arithmetic):
             self.fail(_GROWING, span.column)
         return self._add({}, {k: c if isinstance(k, tuple) else c * count for k, c in form.items()})
 
-    def _occupations(self, span: Span) -> Form:
+    def _occupations(self, span: IndexSpan) -> Form:
         if self.summed:
             shift = span.first - variable("j")
             if span.first != span.last or holds_variable(shift, "j"):
                 self.fail(_GROWING, span.column)
-            span = Span(self.summed.first + shift, self.summed.last + shift, span.column)
+            span = IndexSpan(self.summed.first + shift, self.summed.last + shift, span.column)
         self.spans.append(span)
         return self._add({(span.last,): QQ(1)}, {(span.first - 1,): QQ(-1)})

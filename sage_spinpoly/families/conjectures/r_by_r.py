@@ -18,7 +18,7 @@ from sage_spinpoly.families.conjectures.every_r_verdict import EveryRVerdict
 from sage_spinpoly.families.conjectures.in_all_sectors import MAX_SMALLER_CASES, in_all_sectors
 from sage_spinpoly.families.conjectures.instances import instances_of, parser_for
 from sage_spinpoly.families.conjectures.judging import judge
-from sage_spinpoly.families.conjectures.statement import Part, Statement
+from sage_spinpoly.families.conjectures.statement import Statement, StatementPart
 from sage_spinpoly.families.conjectures.verdict import Verdict
 from sage_spinpoly.families.rational_functions import holds_variable, variable
 from sage_spinpoly.families.scope import Scope
@@ -48,7 +48,7 @@ def is_read_at_some_r(text: str, scope: Scope) -> bool:
     return False
 
 
-def is_about_few_r(parts: Sequence[Part]) -> bool:
+def is_about_few_r(parts: Sequence[StatementPart]) -> bool:
     """Return whether conditions leave out each r that is not tried."""
     later = Case({"r": MAX_TRIED_R + 1 + variable("v")})
     return all(

@@ -15,7 +15,7 @@ from sage_spinpoly.families.scope import Scope, is_range
 Values = Iterable[Number] | Number | None
 
 
-class Step(NamedTuple):
+class RangeStep(NamedTuple):
     """One value of the range, and the parsed lines there."""
 
     name: str
@@ -33,7 +33,7 @@ def _values(given: Any, name: str) -> Iterable[Any]:
     return range(integer(first, name, least=1), integer(last, name) + 1)
 
 
-def steps(conjecture: Inequalities, ranks: Values, d: Values, **where: Any) -> Iterator[Step]:
+def steps(conjecture: Inequalities, ranks: Values, d: Values, **where: Any) -> Iterator[RangeStep]:
     """Yield each step. ``where`` are the other arguments of a scope."""
     name, fixed = "r", {"r": ranks, "d": d, "w": None, **where}
     if is_range(d):
@@ -60,6 +60,6 @@ def steps(conjecture: Inequalities, ranks: Values, d: Values, **where: Any) -> I
             statements = list(statements_of(lines, scope))
         except InputError as error:
             raise type(error)(f"For {name} = {value}. {error}") from None
-        yield Step(name, value, scope, statements)
+        yield RangeStep(name, value, scope, statements)
     if scope is None:
         raise InputError(f"There is no {name} to check: the range is empty.")

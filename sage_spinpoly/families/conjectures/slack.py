@@ -20,7 +20,7 @@ from sage_spinpoly.families.conjectures.arithmetic import WeightSum
 from sage_spinpoly.families.conjectures.cases import Case, Signs
 from sage_spinpoly.families.conjectures.final_form import Levels
 from sage_spinpoly.families.conjectures.intervals import bernstein, bisected
-from sage_spinpoly.families.conjectures.statement import Part
+from sage_spinpoly.families.conjectures.statement import StatementPart
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
@@ -79,7 +79,7 @@ class Doubt(NamedTuple):
     k: int = 0
 
 
-class Slack:
+class SlackInR:
     """
     The gaps of ``part`` on one branch of a case, where the j-th margin is ``room`` plus the cost.
 
@@ -87,7 +87,12 @@ class Slack:
     """
 
     def __init__(
-        self, part: Part, room: Value, levels: Levels, signs: Signs, conditions: Sequence[Value]
+        self,
+        part: StatementPart,
+        room: Value,
+        levels: Levels,
+        signs: Signs,
+        conditions: Sequence[Value],
     ) -> None:
         self.signs, self.conditions = signs, conditions
         self.divisors = [p for divisor in part.divisors for p in factors(divisor)]

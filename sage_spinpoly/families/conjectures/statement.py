@@ -13,7 +13,7 @@ NO_INDEX = (
 )
 
 
-class Span(NamedTuple):
+class IndexSpan(NamedTuple):
     """The orbitals of one ``sum`` or ``l``, or the values of a series, and where it stands."""
 
     first: Value
@@ -21,14 +21,14 @@ class Span(NamedTuple):
     column: int
 
 
-class Part(NamedTuple):
+class StatementPart(NamedTuple):
     """``form <= 0`` where no condition is negative, for each variable ``i`` in the series."""
 
     text: str
     form: Form
-    spans: list[Span]
+    spans: list[IndexSpan]
     conditions: tuple[Value, ...]
-    series: Span | None
+    series: IndexSpan | None
     #: Further conditions, which say what sums are empty. Other parts have the other sectors.
     piece: tuple[Value, ...] = ()
     #: The part says nothing where one of these is 0.
@@ -43,7 +43,7 @@ class Part(NamedTuple):
         orbitals = (x for a, b, _ in self.spans for x in (a - 1, b - a + 1, d - b))
         return [*dict.fromkeys(orbitals), *self.conditions]
 
-    def limits(self, d: Value) -> list[Value]:
+    def requirements(self, d: Value) -> list[Value]:
         """Return those, with the bounds of the piece and the end of the series."""
         ends = [self.series.last - variable("i")] if self.series else []
         return [*self.needs(d), *self.piece, *ends]
@@ -53,4 +53,4 @@ class Statement(NamedTuple):
     """One line of text. It has no parts if its range is empty."""
 
     text: str
-    parts: list[Part]
+    parts: list[StatementPart]
