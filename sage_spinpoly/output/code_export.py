@@ -144,10 +144,8 @@ def code_text(r: Number, language: str) -> str:
     instead = "Use a smaller r, or export the constraints of one sector"
     check_limit(r, MAX_CODE_WEIGHTS, "The code would be for {} weights", instead)
     entries = list(_entries(r))
-    if language == "c":
-        template, table = c_template, _c_table(entries)
-    else:
-        template, table = fortran_template, _fortran_table(entries)
+    template = c_template if language == "c" else fortran_template
+    table = _c_table(entries) if language == "c" else _fortran_table(entries)
     numbers = {"r": r, "reach": _reach(r), "generic": r - 1, "entries": len(entries)}
     head = _HEAD.substitute(
         numbers,
