@@ -122,3 +122,32 @@ def test_a_triplet_in_a_run_for_singlets(tmp_path):
     for meant in (advised.state_average_([0.5, 0.5]), triplet):
         assert "set up" not in notes(meant)
         assert "triplet" not in " ".join(check_pyscf(meant).notes)
+
+
+@pytest.mark.parametrize("way", ["build", "set_geom_", "optimiser"])
+def test_the_geometry_of_a_log(tmp_path, way):
+    log = tmp_path / "log"
+    mol = gto.M(atom="H 0 0 0; H 0 0 0.7", verbose=4, output=str(log))
+
+    def move(step):
+        places = np.array([[0, 0, 0], [0, 0, 0.7 + step / 10]])
+        if way == "build":
+            new = gto.Mole().set(stdout=mol.stdout)
+            return new.build(atom=[("H", place) for place in places], verbose=4)
+        if way == "optimiser":  # as PySCF's drivers of geomeTRIC and berny do it
+            mol.stdout.write(f"\nGeometry optimization cycle {step}\n")
+            pytest.importorskip("pyscf.geomopt.addons").dump_mol_geometry(mol, places)
+        return mol.set_geom_(places)
+
+    def notes():
+        mol.stdout.flush()
+        return " ".join(check_file(log).notes)
+
+    mol.RHF().run().CASCI(2, 2).run(natorb=True)
+    assert "geometry" not in notes().replace(str(log), "")
+    move(1).RHF().run().CASCI(2, 2).run(natorb=True)
+    own = "optimisation step 1" if way == "optimiser" else "geometry 2 of the log"
+    assert own in notes() and "goes on" not in notes()
+    move(2).RHF().run()
+    later = "the geometry of optimisation step 2" if way == "optimiser" else "geometry 3"
+    assert own in notes() and f"The log goes on to {later}" in notes()

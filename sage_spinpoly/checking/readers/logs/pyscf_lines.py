@@ -48,6 +48,7 @@ class PySCFLines(LoggedRun):
     begins = r"(\*{8} <class .*\s+)?CAS \(\(?(\d{1,4})e\+(\d{1,4})e\)?, (\d{1,4})o\), ncore = (\[?)"
     gate = (
         r"[ACDINPSTW<]|\*\*(?:\*| L)|\[a|point|pspace|sorting|spin =|extra|forrtl|newton|[12]-step"
+        r"|nuclear|Geometry"
     )
     advice = "Run it with verbose=4 and mc.natorb = True, or pass the object to check_pyscf."
     symmetry_advice = "Or pass the object to check_pyscf, with symmetry=True."
@@ -97,6 +98,23 @@ class PySCFLines(LoggedRun):
     @on(r"point group symmetry = (?:\w+, use subgroup )?(\w+)", anywhere=True)
     def _group(self, name: str) -> None:
         self.log.facts = {"group": name}
+
+    @on(r"nuclear repulsion = (\d{1,9}(?:\.\d+)?)", anywhere=True)
+    def _nuclei(self, energy: str) -> None:
+        self.log.geometries.saw_repulsion(float(energy), self.log.line)
+
+    # An optimiser shows the coordinates of a step, and then set_geom_ announces them again.
+    @on(
+        r"Geometry optimization cycle (\d{1,6})"
+        r"(?:\nCartesian coordinates.*(?:\n.*(?:dZ|\d)){1,5000}\nNew geometry)?",
+        anywhere=True,
+    )
+    def _optimisation_step(self, number: str) -> None:
+        self.log.geometries.move(self.log.line, step=int(number))
+
+    @on(r"New geometry", anywhere=True)
+    def _moved(self) -> None:
+        self.log.geometries.move(self.log.line)
 
     @on(r"(Symmetries of active orbitals:|Active space CI wfn symmetry =) (.*)", anywhere=True)
     def _irreps(self, what: str, labels: str) -> None:
@@ -148,11 +166,10 @@ class PySCFLines(LoggedRun):
     @on(rf"Natural occ{_LIST}")
     def _natural(self, numbers: str) -> None:
         self.latest = None
+        may_be_ours = self.averaged or len(self.states) == 1 or self.announced
         if not self.returned:
             self.average = Listing(decimals(numbers))
-        elif (self.averaged or len(self.states) == 1 or self.announced) and len(
-            self.later
-        ) < _LATER:
+        elif may_be_ours and len(self.later) < _LATER:
             self.latest = Later(decimals(numbers))
             self.later.append(self.latest)
         self.announced = False
