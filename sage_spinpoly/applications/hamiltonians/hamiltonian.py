@@ -30,7 +30,7 @@ from sage_spinpoly.checking.readers.fcidump import (
     read_fcidump,
     read_with_header,
 )
-from sage_spinpoly.checking.readers.fcidump_irreps import stated_symmetry
+from sage_spinpoly.checking.readers.fcidump_irreps import numbering_hint, stated_symmetry
 from sage_spinpoly.core.aliases import Document, FilePath, Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.weights import weights_label
@@ -180,7 +180,14 @@ class Hamiltonian(ArrayResult):
         advice = "Check the orbitals' irreps. If ORBSYM counts from 0, add --numbering pyscf."
         if orbsym is not None or numbering is not None:
             advice = "Check the orbitals' irreps, and their numbering."
-        return H if stated is None else H._restricted(*stated, advice)
+        if stated is None:
+            return H
+        try:
+            return H._restricted(*stated, advice)
+        except InputError as error:
+            if all(option is None for option in options) and (hint := numbering_hint(header)):
+                raise InputError(f"{error} {hint}") from None
+            raise
 
     @classmethod
     def from_pyscf(
