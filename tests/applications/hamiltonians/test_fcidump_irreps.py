@@ -132,8 +132,8 @@ def test_reference_files(test_data, name, options, energies):
 
 def test_an_irrep_without_states_says_which_numbering_was_assumed(saved):
     # PySCF's file for the two pi* orbitals of O2. No irrep is 0, so it looks like Molpro's.
-    text = "&FCI NORB=2,NELEC=2,MS2=2,\n ORBSYM=2,3\n ISYM=1,\n &END\n -1 1 1 0 0\n -1 2 2 0 0\n"
-    path = saved(text + " 0.5 0 0 0 0\n")
+    header = " &FCI NORB=   2,NELEC= 2,MS2=2,\n  ORBSYM=2,3\n  ISYM=1,\n &END\n"
+    path = saved(header + " -1 1 1 0 0\n -1 2 2 0 0\n 0.5 0 0 0 0\n")
     with pytest.raises(InputError, match=r"counts from 1.*--numbering pyscf"):
         Hamiltonian.from_fcidump(path, symmetry=True)
     assert Hamiltonian.from_fcidump(path, numbering="pyscf", irrep=1).energies(1) == (-1.5,)
