@@ -24,6 +24,7 @@ autodoc_typehints = "none"
 # Methods that only the other parts of the package need. They may change in any release.
 _INTERNAL = """
     moves
+    claim leaves_room
     basis_assumed blocks body caption columns costs forcing formatted from_document
     from_parts in_words is_lower_bound leeway model_system normal places problem_keys ranked
     tight as_automatic numeric_bound

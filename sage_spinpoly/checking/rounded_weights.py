@@ -58,13 +58,13 @@ class _Box:
         if isinstance(proof, SeparatingInequality):
             a = proof.coefficients
             levels = [L for s, count in self.counts.items() for L in top_levels(s, a, count)]
-            return levels, least_value(report)
+            return levels, least_value(report, proof.coefficients)
         weights = report.polytope.weights
         if not isinstance(proof, Refutation) or report.bars or len(weights) < len(self.sectors):
             return None
         # The inequalities of a refutation hold for all decreasing weights.
         levels = [sum(y * c.levels[j] for y, c in proof.multiples) for j in range(len(weights))]
-        return levels, least_value(report) - proof.bound + weighted_sum(weights, levels)
+        return levels, least_value(report, proof.coefficients) - proof.bound + weighted_sum(weights, levels)
 
     def innermost(self, cuts: Sequence[_Cut]) -> list[Rational] | None:
         """Return the weights that keep all ``cuts`` with the widest margin, if any keep them."""

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import argparse
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage_spinpoly.cli import common
 from sage_spinpoly.core.errors import InputError
 
+if TYPE_CHECKING:
+    from sage_spinpoly import ConstraintFamily, ConstraintSystem, UnrelaxedProof, UnrelaxedSystem
+    from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+    from sage_spinpoly.core.polytope.linear_system import LinearSystem
+    from sage_spinpoly.core.result import Result
 
-def register(subparsers: Any) -> None:
+
+def register(subparsers: common.Subparsers) -> None:
     """Add the two commands."""
     parser = common.add_command(
         subparsers,
@@ -72,40 +78,68 @@ def register(subparsers: Any) -> None:
     )
 
 
-def _constraints(arguments: argparse.Namespace) -> int:
-    from sage_spinpoly.core.representation.sector import checked_rank
-    from sage_spinpoly.relaxed.facets.enumeration import lineup_count
-
+def _refuse_clashing_options(arguments: argparse.Namespace) -> None:
     if arguments.format == "csv" and (arguments.estimate or arguments.count):
         flag = "--estimate" if arguments.estimate else "--count"
         raise InputError(f"{flag} gives no table. Use --format text or json with it.")
     if arguments.unrelaxed and arguments.count == "lineups":
         raise InputError("The unrelaxed problem has no lineups. --count gives its constraints.")
-    options = common.run_options(arguments)
-    if arguments.seed is not None:
-        if not arguments.unrelaxed:
-            raise InputError("--seed goes with --unrelaxed: nothing else is random. Leave it out.")
-        options["seed"] = arguments.seed
+    if arguments.seed is not None and not arguments.unrelaxed:
+        raise InputError("--seed goes with --unrelaxed: nothing else is random. Leave it out.")
 
-    source: Any = (common.sector_of if arguments.w is None else common.polytope_of)(arguments)
-    rank = {"r": arguments.r, "relaxed": not arguments.unrelaxed} if arguments.w is None else {}
-    if arguments.estimate:
-        result = source.estimate(**rank, backend=arguments.backend)
-    elif arguments.count == "lineups" and rank:
-        result = lineup_count(source, checked_rank(source, arguments.r), None, **options)
-    elif arguments.count == "lineups":
-        result = lineup_count(source.sector, source.r, source.weights, **options)
+
+def _estimate(arguments: argparse.Namespace) -> Result:
+    found: Result
+    if arguments.w is None:
+        sector, relaxed = common.sector_of(arguments), not arguments.unrelaxed
+        found = sector.estimate(r=arguments.r, relaxed=relaxed, backend=arguments.backend)
     else:
-        result = source.constraints(**rank, **options)
-        if not arguments.count:
-            common.write(arguments, result.formatted(arguments.format, arguments.fewest_terms))
-            return 0
-        result = result.counts()
-    common.emit(arguments, result)
+        found = common.polytope_of(arguments).estimate(backend=arguments.backend)
+    return found
+
+
+def _lineup_count(arguments: argparse.Namespace, options: dict[str, Any]) -> Result:
+    from sage_spinpoly.core.representation.sector import checked_rank
+    from sage_spinpoly.relaxed.facets.enumeration import lineup_count
+
+    if arguments.w is None:
+        sector = common.sector_of(arguments)
+        return lineup_count(sector, checked_rank(sector, arguments.r), None, **options)
+    polytope = common.polytope_of(arguments)
+    return lineup_count(polytope.sector, polytope.r, polytope.weights, **options)
+
+
+def _system(
+    arguments: argparse.Namespace, options: dict[str, Any]
+) -> LinearSystem[LinearConstraint]:
+    if arguments.seed is not None:
+        options = {**options, "seed": arguments.seed}
+    found: LinearSystem[LinearConstraint]
+    if arguments.w is None:
+        sector, relaxed = common.sector_of(arguments), not arguments.unrelaxed
+        found = sector.constraints(r=arguments.r, relaxed=relaxed, **options)
+    else:
+        found = common.polytope_of(arguments).constraints(**options)
+    return found
+
+
+def _constraints(arguments: argparse.Namespace) -> int:
+    _refuse_clashing_options(arguments)
+    options = common.run_options(arguments)
+    if arguments.estimate:
+        common.emit(arguments, _estimate(arguments))
+    elif arguments.count == "lineups":
+        common.emit(arguments, _lineup_count(arguments, options))
+    elif arguments.count:
+        common.emit(arguments, _system(arguments, options).counts())
+    else:
+        system = _system(arguments, options)
+        common.write(arguments, system.formatted(arguments.format, arguments.fewest_terms))
     return 0
 
 
-def _stored(path: str) -> Any:
+def _stored(path: str) -> UnrelaxedProof | UnrelaxedSystem | ConstraintFamily | ConstraintSystem:
+    """Return the result that a file holds. Each kind has a key that tells it from the later ones."""
     from sage_spinpoly.core.result import read_document
     from sage_spinpoly.families.from_json import stored_family
     from sage_spinpoly.relaxed.polytope.system import ConstraintSystem

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
-from sage_spinpoly.core.aliases import Document
+from sage_spinpoly.core.aliases import Document, RunKeywords
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.sector_and_weights import problem_keys, problem_label
 from sage_spinpoly.core.polytope.weights import Weights
@@ -17,6 +17,9 @@ from sage_spinpoly.relaxed.cones.incidence import Form, slacks
 from sage_spinpoly.unrelaxed.search import solver
 from sage_spinpoly.unrelaxed.system.cone import cut_out
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Constraints = tuple[LinearConstraint, ...]
 
@@ -51,7 +54,18 @@ class OrbitalHierarchy(Report):
         return not self.lost
 
     def counts(self) -> OrbitalHierarchy:
-        """Return the same, to be written without its lists."""
+        r"""
+        Return the same, to be written without its lists.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector, hierarchy
+            sage: hierarchy(1, sector=FermionSector(N=3, d=7), relaxed=False).counts()
+            From d = 7 to d = 8, for N = 3 fermions, d = 7, r = 1, unrelaxed
+            limit l[8] -> 0 holds: yes
+            kept: 4
+            ...
+        """
         return replace(self, _only_counts=True)
 
     def _text(self, full: bool) -> str:
@@ -68,7 +82,8 @@ class OrbitalHierarchy(Report):
             f"limit l[{d + 1}] -> 0 holds: {'yes' if self.limit_holds else 'no'}",
         ]
         for title, rows in lists.items():
-            lines += titled(title, rows, full)[: 1 if self._only_counts else None]
+            heading, *listed = titled(title, rows, full)
+            lines += [heading] if self._only_counts else [heading, *listed]
         return "\n".join(lines)
 
     def to_dict(self) -> Document:
@@ -92,13 +107,18 @@ class OrbitalHierarchy(Report):
 
 
 def _faces(forms: Sequence[Form], rays: Sequence[Form]) -> list[bytes]:
-    """Name the face of each form by the rays on it. So equations make no difference."""
+    """
+    Return for each inequality which of the ``rays`` meet it.
+
+    Two inequalities get the same answer if they bound the same face, however they are written.
+    """
     return [row.tobytes() for row in slacks(forms, rays) == 0] if forms else []
 
 
 def compared(lower: UnrelaxedSystem, upper: UnrelaxedSystem) -> OrbitalHierarchy:
     """Compare two systems, of which ``upper`` has one orbital more."""
     space, d = lower.space, lower.sector.d
+    # The polytope for d, and the constraints for d + 1 with the last orbital empty.
     own = list(map(space.form, lower.sides()))
     rays = cut_out(space, own).rays()
     emptied = [space.form((h[:d], levels)) for h, levels in upper.sides()]
@@ -106,6 +126,7 @@ def compared(lower: UnrelaxedSystem, upper: UnrelaxedSystem) -> OrbitalHierarchy
     last = space.form(((1,) * (d - 1) + (0,), (lower.sector.N,) * lower.r))
     limit_holds = cut_out(space, [*emptied, last]).rays() == rays
 
+    # Two constraints belong together if they bound the same face of the polytope for d.
     earlier = dict(zip(_faces(own[: len(lower)], rays), lower, strict=True))
     faces = _faces([last if c.is_lower_bound() else emptied[k] for k, c in enumerate(upper)], rays)
     kept, changed, new = [], [], []
@@ -127,9 +148,9 @@ def compared(lower: UnrelaxedSystem, upper: UnrelaxedSystem) -> OrbitalHierarchy
 
 
 def orbital_hierarchy(
-    sector: Sector, r: int, weights: Weights | None, **options: Any
+    sector: Sector, r: int, weights: Weights | None, backend: str = "native", **options: Unpack[RunKeywords]
 ) -> OrbitalHierarchy:
     """Compute the unrelaxed constraints for the d of ``sector`` and for d + 1, and compare."""
     checked_rank(solver.one_sector(sector), r)
-    upper = solver.constraints(with_orbitals(sector, sector.d + 1), r, weights, **options)
-    return compared(solver.constraints(sector, r, weights, **options), upper)
+    upper = solver.constraints(with_orbitals(sector, sector.d + 1), r, weights, backend, **options)
+    return compared(solver.constraints(sector, r, weights, backend, **options), upper)

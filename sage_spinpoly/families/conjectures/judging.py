@@ -94,7 +94,7 @@ def judge_for(
     """Return what decides each of these statements, as far as a ``require`` asks."""
     if scope.relaxed:
         return lambda statement, require: judge(statement, scope, require in (None, "facet"))
-    from sage_spinpoly.families.conjectures.unrelaxed.verdict import decider_for, ruling
+    from sage_spinpoly.families.conjectures.unrelaxed.verdict import decider_for, unrelaxed_verdict
 
     decider = decider_for(statements, scope, hints, system)
-    return lambda statement, require: ruling(statement, decider, require)
+    return lambda statement, require: unrelaxed_verdict(statement, decider, require)

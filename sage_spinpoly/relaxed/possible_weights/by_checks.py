@@ -21,6 +21,7 @@ from sage_spinpoly.core.polytope.weights import majorizes, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.sector import sorted_in_blocks
 from sage_spinpoly.core.result import Result
+from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
 from sage_spinpoly.relaxed.membership.check import check_point
 from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
@@ -36,7 +37,11 @@ MAX_REGION_VERTICES = 300
 
 @dataclass(frozen=True, repr=False)
 class WeightBracket(Result):
-    """The proof of a least w1: a "yes" for it, and a "no" whose functional allows no less."""
+    """
+    The proof of a least w1 in a sector with a spatial symmetry.
+
+    It is a "yes" for w1, and a "no" whose linear function of the occupations allows no less.
+    """
 
     #: The check of weights whose largest is w1.
     reached: Membership
@@ -52,27 +57,46 @@ class WeightBracket(Result):
     @property
     def point(self) -> tuple[Rational, ...]:
         """The occupations of an ensemble that reaches w1."""
-        return tuple(self.reached.certificate.point)
+        proof = self.reached.certificate
+        assert isinstance(proof, ConvexCombination)
+        return tuple(proof.point)
 
     def proves(self, w1: Rational) -> bool:
-        """Return whether ``w1`` is reached, and where that is claimed, whether it is the least."""
+        r"""
+        Return whether ``w1`` is reached, and if the answer is ``sharp``, whether it is the least.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: sector = SpinSector(N=2, S=0, d=3).with_symmetry("Cs", "a', a', a''", "a'")
+            sage: proof = sector.possible_weights([3/2, 1/2, 0]).certificate
+            sage: proof.proves(1/2), proof.proves(1/3)
+            (True, False)
+        """
         yes, no = self.reached, self.failed
         if not (yes and yes.recheck() and yes.polytope.weights[0] == w1):
             return False
         if no is None:
             return True
-        if no or not no.recheck() or (no.occupations, no.widths) != (yes.occupations, yes.widths):
+        proof = no.certificate
+        if not (isinstance(proof, SeparatingInequality) and no.recheck()):
+            return False
+        if (no.occupations, no.widths) != (yes.occupations, yes.widths):
+            return False
+        if no.polytope.sector != yes.polytope.sector:
             return False
         # With no weight above t, the mean is at most z + t * above, for a level z of the lineup.
-        a = sorted_in_blocks(no.polytope.sector, no.certificate.coefficients)
-        levels = [weighted_sum(a, n) for n in no.certificate.lineup()]
+        a = sorted_in_blocks(no.polytope.sector, proof.coefficients)
+        levels = [weighted_sum(a, n) for n in proof.lineup()]
         z = levels[min(int((1 / w1).floor()), len(levels) - 1)]
         above = sum(max(level - z, 0) for level in levels)
-        return no.polytope.sector == yes.polytope.sector and 0 < w1 * above <= least_value(no) - z
+        return 0 < w1 * above <= least_value(no, proof.coefficients) - z
 
     def _repr_(self) -> str:
-        less = ", and a functional that allows no smaller w1" * (self.failed is not None)
-        return f"An ensemble of {self.reached.polytope.r} states{less}"
+        ensemble = f"An ensemble of {self.reached.polytope.r} states"
+        if self.failed is None:
+            return ensemble
+        return f"{ensemble}, and a functional that allows no smaller w1"
 
     def to_dict(self) -> Document:
         """Return the weights ``w`` and the certificate of both checks."""
@@ -84,43 +108,49 @@ class WeightBracket(Result):
         return {"reached": record(self.reached), "failed": failed}
 
 
-def checker(like: Membership) -> Callable[[Numbers], Membership]:
-    """Return the check of the same occupations, as far off, for other weights."""
+def _check_like(like: Membership) -> Callable[[Numbers], Membership]:
+    """Return a function that repeats the check ``like`` with other weights."""
     sector = like.polytope.sector
     point = Point(list(like.occupations), like.tolerance, blocks=sector.blocks())
     return lambda w: check_point(Polytope(sector, w), point, like.tolerance, like.bars)
 
 
-def _even(t: Rational) -> list[Rational]:
+def _least_even(t: Rational) -> list[Rational]:
+    """Return the weights that allow the most, among those with none above t."""
     count = int((1 / t).floor())
     return [t] * count + [1 - count * t]
 
 
 def _least_for(levels: Sequence[Rational], need: Rational) -> Rational:
     """Return the least t for which weights up to t give ``levels`` a mean of ``need``."""
-    sums = enumerate(accumulate(levels, initial=0))
-    above = ((z, total - k * z) for (k, total), z in zip(sums, levels, strict=False))
-    return max(QQ(need - z) / gain for z, gain in above if gain)
+    bounds, total = [], QQ(0)
+    for k, z in enumerate(levels):
+        # The mean is at most z + t * above, where the k levels before z count.
+        if above := total - k * z:
+            bounds.append((need - z) / above)
+        total += z
+    return max(bounds)
 
 
 def bracket(pure: Membership) -> WeightBracket:
     """Return the least w1 for occupations that have passed the check ``pure``, for one weight."""
-    check, most = checker(pure), int(pure.polytope.sector.dimension())
-    most = most if limits_lifted() else min(most, MAX_TRIED_STATES)
+    check, most = _check_like(pure), int(pure.polytope.sector.dimension())
+    if not limits_lifted():
+        most = min(most, MAX_TRIED_STATES)
     report, failed = pure, None
     while report and report.polytope.r < most:
         report = check([1] * min(2 * report.polytope.r, most))
-    while not report:
-        failed, polytope = report, report.polytope
-        levels = top_levels(polytope.sector, report.certificate.coefficients, polytope.r)
-        report = check(_even(_least_for(levels, least_value(report))))
+    while isinstance(report.certificate, SeparatingInequality):
+        failed, a = report, report.certificate.coefficients
+        levels = top_levels(report.polytope.sector, a, report.polytope.r)
+        report = check(_least_even(_least_for(levels, least_value(report, a))))
     return WeightBracket(report, failed)
 
 
 @lru_cache(maxsize=4)
 def region_by_checks(like: Membership, r: int) -> Polyhedron:
     """Return the ``r`` weights that allow the occupations: cut until every vertex passes."""
-    sector, check = like.polytope.sector, checker(like)
+    sector, check = like.polytope.sector, _check_like(like)
     places = int(min(r, sector.dimension()))
     rows: list[list[Rational]] = []
     passed: list[Sequence[Rational]] = []
@@ -132,9 +162,10 @@ def region_by_checks(like: Membership, r: int) -> Polyhedron:
         for w in sorted(region.vertices_list()):
             if any(majorizes(w, other) for other in reversed(passed)):
                 continue
-            if not (report := check(w)):
-                levels = top_levels(sector, report.certificate.coefficients, places)
-                rows.append([-least_value(report), *levels])
+            report = check(w)
+            if isinstance(report.certificate, SeparatingInequality):
+                a = report.certificate.coefficients
+                rows.append([-least_value(report, a), *top_levels(sector, a, places)])
                 break
             passed.append(w)
         else:

@@ -19,8 +19,8 @@ accepted when its filling keeps all conditions, is full where states gain and em
 from __future__ import annotations
 
 import heapq
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ import numpy as np
 
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.linear_programs import exact_optimum, exact_prices
-from sage_spinpoly.core.rationals import QQ, Rational, common_denominator
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, common_denominator
 from sage_spinpoly.core.representation.sector import top_sum
 from sage_spinpoly.relaxed.possible_weights.pool import Pool, cost
 
@@ -45,7 +45,7 @@ class Solution(NamedTuple):
     prices: dict[int, Rational]
 
 
-def _solved(rows: Iterable[Sequence[Rational]], unknowns: Sequence[int]) -> dict[int, Rational]:
+def _solved(rows: Iterable[Sequence[Exact]], unknowns: Sequence[int]) -> dict[int, Rational]:
     """Solve the equations ``row[:-1] . z = row[-1]``, or raise a ``ValueError``."""
     from sage.matrix.constructor import matrix
 
@@ -66,7 +66,13 @@ class Packing:
         self.ties = (1 / (self.rough + _ACCURACY)).tolist()
 
     def optimum(self) -> Solution:
-        """Return a best filling, and the prices that prove it."""
+        """
+        Return a best filling, and the prices that prove it.
+
+        Floating point comes first, and nearly always finds the right vertex, which exact equations
+        then give. An exact program is far slower. It only mends the faults of that vertex, and
+        holds no more conditions and free configurations than have shown a fault.
+        """
         pool = self.pool
         pool.grow([0] * len(self.room), 1, _BATCH, self.ties)
         while True:
@@ -118,10 +124,12 @@ class Packing:
                 y, prices[rows] = np.eye(1, n)[0], 1
         return y, self.rough * y.sum() - table @ y, prices
 
-    def _excess(self, filling: dict[int, Rational]) -> Counter[int]:
+    def _excess(self, filling: Mapping[int, Exact]) -> dict[int, Exact]:
         """Return the left sides of the conditions, for the moves that the pool makes."""
         total = sum(filling.values())
-        excess = Counter({k: -total * self.room[k] for k in set().union(*self.pool.moves)})
+        excess: dict[int, Exact] = defaultdict(int)
+        for k in set().union(*self.pool.moves):
+            excess[k] = -total * self.room[k]
         for j, part in filling.items():
             for k, count in self.pool.moves[j].items():
                 excess[k] += part * count
@@ -149,7 +157,9 @@ class Packing:
         except ValueError:
             return None
         fits = all(0 < part <= pool.multiplicities[j] for j, part in parts.items())
-        return Solution(filling | parts, exact) if fits and min([0, *exact.values()]) == 0 else None
+        if not fits or any(price < 0 for price in exact.values()):
+            return None
+        return Solution(filling | parts, exact)
 
     def _faults(self, solution: Solution) -> tuple[list[int], list[int]]:
         """Return the conditions that are broken, and the configurations most wrongly filled."""

@@ -35,7 +35,7 @@ class Pool:
         #: How many states are known to fit. A refusal says so.
         self.reached = 1.0
         self._seen: set[Excitation] = {()}
-        # The lower covers of the configurations that are not among them.
+        # The configurations that are one move below those found, and are not yet among them.
         self._frontier: set[Excitation] = {()}
         self._length = 0
 
@@ -73,7 +73,7 @@ class Pool:
             (len(self.excitations), MAX_CONFIGURATIONS, "configurations"),
             (self._length, MAX_MOVES, "moves"),
         ):
-            if size > limit:
+            if size > limit:  # this spares writing the message at each step
                 check_limit(
                     size,
                     limit,

@@ -65,12 +65,9 @@ class PossibleWeights(Result):
     EXAMPLES::
 
         sage: from sage_spinpoly import SpinSector
-        sage: from sage_spinpoly.relaxed.possible_weights.results import possible_weights
-        sage: answer = possible_weights(SpinSector(N=4, S=0, d=4), [1.98, 1.47, 0.53, 0.02])
-        sage: answer.least_w1, answer.most_states, answer.recheck()
-        (47/100, 2, True)
-        sage: sorted(answer.polyhedron(r=2).vertices_list())
-        [[1/2, 1/2], [1, 0]]
+        sage: answer = SpinSector(N=4, S=0, d=4).possible_weights([1.98, 1.47, 0.53, 0.02])
+        sage: answer.least_w1, answer.most_states
+        (47/100, 2)
     """
 
     #: The sector.
@@ -104,19 +101,39 @@ class PossibleWeights(Result):
         return self.least_w1 is not None
 
     def recheck(self) -> bool:
-        """Return whether the certificate proves the answer, by a short independent check."""
+        r"""
+        Return whether the certificate proves the answer, by a short independent check.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: answer = SpinSector(N=2, S=0, d=2).possible_weights([7/4, 1/4])
+            sage: answer.least_w1, answer.recheck()
+            (3/4, True)
+        """
         proof, x = self.certificate, self.occupations
         widths = each_width(self.bars.widths if self.bars else self.tolerance, len(x))
         if isinstance(proof, SeparatingInequality):
             return self.least_w1 is None and proof.proves(x, widths)
         near = all(abs(a - b) <= most for a, b, most in zip(x, proof.point, widths, strict=True))
-        return near and proof.proves(self.least_w1)
+        return near and self.least_w1 is not None and proof.proves(self.least_w1)
 
     def polyhedron(self, r: Number | None = None) -> Polyhedron:
-        """Return all admissible ``w1 >= ... >= wr >= 0``, as a Sage polyhedron over ``QQ``."""
-        if r is None and self.r is None:
+        r"""
+        Return all possible ``w1 >= ... >= wr >= 0``, as a Sage polyhedron over ``QQ``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: answer = SpinSector(N=2, S=0, d=2).possible_weights([7/4, 1/4])
+            sage: sorted(answer.polyhedron(r=2).vertices_list())
+            [[3/4, 1/4], [1, 0]]
+        """
+        if r is None:
+            r = self.r
+        if r is None:
             raise InputError("Say how many weights there are, as in polyhedron(r=3).")
-        proof, size = self.certificate, _checked_size((self.r or 0) if r is None else r)
+        proof, size = self.certificate, _checked_size(r)
         if isinstance(proof, WeightBracket):
             return region_by_checks(proof.reached, size)
         point = tuple(sorted(proof.point, reverse=True)) if isinstance(proof, WeightBound) else None
@@ -125,33 +142,34 @@ class PossibleWeights(Result):
     def _findings(self) -> list[str]:
         name = self.sector.states_name()
         if self.least_w1 is None:
-            limit = f"they break the limit {self.certificate}"
-            return [paragraph(f"No ensemble of {name} states has these occupations: {limit}.")]
-        states = counted(
-            self.most_states, *(f"equally weighted {name} state{s}" for s in ("", "s"))
-        )
-        lines = [f"The largest weight w1 is at least {_share(self.least_w1)}."]
-        lines.append(paragraph(f"At most {states} can have these occupations."))
-        if not self.sharp:
+            why = f"they break the constraint {self.certificate}"
+            return [paragraph(f"No ensemble of {name} states has these occupations: {why}.")]
+        w1, states = _share(self.least_w1), counted(self.most_states, f"equally weighted {name} state")
+        if self.sharp:
             lines = [
-                f"The largest weight w1 can be {_share(self.least_w1)}, and perhaps less.",
+                f"The largest weight w1 is at least {w1}.",
+                paragraph(f"At most {states} can have these occupations."),
+            ]
+        else:
+            lines = [
+                f"The largest weight w1 can be {w1}, and perhaps less.",
                 paragraph(
                     f"At least {states} can have these occupations. This is only a bound: more "
                     "were not tried, as they are with --no-limits."
                 ),
             ]
-        return lines + (region_lines(self.polyhedron()) if self.r else [])
+        if self.r:
+            lines += region_lines(self.polyhedron())
+        return lines
 
     def _footer(self, system: str) -> list[str]:
-        orbitals, bars = filter(None, [self.sector.symmetry]), filter(None, [self.bars])
-        return [
-            "",
-            f"System:      {system}",
-            *[paragraph(" ".join(symmetry.labels()), "Orbitals:    ") for symmetry in orbitals],
-            paragraph(occupation_list(self.occupations), "Occupations: "),
-            *[paragraph(occupation_list(own.errors), "Error bars:  ") for own in bars],
-            *(paragraph(note, "Note:        ") for note in self.notes),
-        ]
+        lines = ["", f"System:      {system}"]
+        if self.sector.symmetry is not None:
+            lines.append(paragraph(" ".join(self.sector.symmetry.labels()), "Orbitals:    "))
+        lines.append(paragraph(occupation_list(self.occupations), "Occupations: "))
+        if self.bars is not None:
+            lines.append(paragraph(occupation_list(self.bars.errors), "Error bars:  "))
+        return lines + [paragraph(note, "Note:        ") for note in self.notes]
 
     def _repr_(self) -> str:
         return "\n".join(self._findings() + self._footer(self.sector.in_words()))
@@ -182,10 +200,11 @@ class PossibleWeights(Result):
 
 @dataclass(frozen=True, repr=False)
 class WeightsBySpin(Result):
-    """The answers for each possible spin and irrep, or else the one for the first."""
+    """The possible weights for each spin, and each irrep, that the occupations can have."""
 
+    #: One answer for each. If none is possible, it holds the "no" for the first that was tried.
     answers: tuple[PossibleWeights, ...]
-    #: The sentence on those that are left out.
+    #: The sentence on the spins that are left out.
     closing: str = "No higher spin is possible. An average over several spins may allow more."
 
     def __bool__(self) -> bool:
@@ -215,6 +234,7 @@ class WeightsBySpin(Result):
 
 
 def _least_w1(pool: Pool, point: Sequence[Rational]) -> tuple[Rational, WeightBound]:
+    """Solve the packing problem, and write its prices as a functional with integer coefficients."""
     filling, prices = Packing(pool, point).optimum()
     total, used = sum(filling.values()), sorted(filling)
     steps = dict(zip(*primitive(prices), strict=True))
@@ -231,7 +251,11 @@ def _least_w1(pool: Pool, point: Sequence[Rational]) -> tuple[Rational, WeightBo
 
 
 def _by_packing(pure: Membership, pool: Pool) -> tuple[Rational, WeightBound]:
-    """Of the points within reach, one is majorized by all others, and so allows the most."""
+    """
+    Return the least w1, and its proof, for occupations that have passed the check ``pure``.
+
+    Of the points within its tolerance, one is majorized by all others, and so allows the most.
+    """
     bars, proof = pure.bars, pure.certificate
     assert isinstance(proof, ConvexCombination)
     point = list(proof.point)  # the check has found it already, if it had to use all the reach
@@ -243,6 +267,7 @@ def _by_packing(pure: Membership, pool: Pool) -> tuple[Rational, WeightBound]:
 
 
 def _by_checks(pure: Membership) -> tuple[Rational, WeightBracket]:
+    """Like ``_by_packing``, for a sector with a spatial symmetry."""
     proof = bracket(pure)
     return proof.reached.polytope.weights[0], proof
 
@@ -264,25 +289,26 @@ def possible_weights(
     or if 1 / w1 misses a whole number by less than 0.1 and that lets one more state fit.
     """
     r = None if r is None else _checked_size(r)
-    if sigmas is None and isinstance(x, Occupations):
-        sigmas = x.sigmas
     pure = check(Polytope(sector, [1]), x, tolerance, overlap, errors, sigmas)
     proof, allowed = pure.certificate, pure.tolerance
     known = sector, pure.occupations, allowed
     if isinstance(proof, SeparatingInequality):
         return PossibleWeights(*known, None, proof, r, pure.notes, pure.bars)
     solve = _by_checks if sector.symmetry else partial(_by_packing, pool=Pool(sector))
-    moved = max(abs(a - b) for a, b in zip(pure.occupations, proof.point, strict=True))
-    moved = moved if tolerance is None and pure.bars is None else allowed
+    moved = allowed
+    if tolerance is None and pure.bars is None:  # then x moves no further than it must
+        moved = max(abs(a - b) for a, b in zip(pure.occupations, proof.point, strict=True))
     w1, bound = solve(replace(pure, tolerance=moved))
-    if moved < allowed and 0 < (states := (1 / w1).ceil()) - 1 / w1 < _NEAR_MISS:
-        second = solve(pure)
-        if second[0] * states <= 1:
-            moved, (w1, bound) = allowed, second
-    name = sector.states_name()
-    notes = [f"For {name} states, the occupations were moved by up to {float(moved):.2g}."]
+    states = (1 / w1).ceil()
+    if moved < allowed and 0 < states - 1 / w1 < _NEAR_MISS:
+        lower_w1, other_bound = solve(pure)
+        if lower_w1 * states <= 1:
+            moved, w1, bound = allowed, lower_w1, other_bound
+    notes = list(pure.notes)
     if pure.bars is not None:
         reach = f"{float(pure.bars.allowed):g} error bars"
-        notes = [f"The answer is for the most favourable occupations within {reach}."]
-    notes *= bool(pure.bars or moved > 1e-12)
-    return PossibleWeights(*known, w1, bound, r, (*pure.notes, *notes), pure.bars)
+        notes.append(f"The answer is for the most favourable occupations within {reach}.")
+    elif moved > 1e-12:
+        name = sector.states_name()
+        notes.append(f"For {name} states, the occupations were moved by up to {float(moved):.2g}.")
+    return PossibleWeights(*known, w1, bound, r, tuple(notes), pure.bars)

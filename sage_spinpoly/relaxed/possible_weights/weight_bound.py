@@ -14,7 +14,7 @@ from operator import mul
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.polytope import notation
 from sage_spinpoly.core.polytope.weights import majorizes
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.excitations import Excitation, configuration
 from sage_spinpoly.core.representation.kostka import kostka, occurs
 from sage_spinpoly.core.representation.levels import drops
@@ -44,11 +44,29 @@ class WeightBound(Result):
     level: Rational
 
     def configurations(self) -> list[Configuration]:
-        """Return the configurations of the ensemble."""
+        r"""
+        Return the configurations of the ensemble, in the order of ``shares``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: proof = SpinSector(N=2, S=0, d=2).possible_weights([7/4, 1/4]).certificate
+            sage: proof.configurations(), proof.shares
+            ([(2, 0), (1, 1)], (3/4, 1/4))
+        """
         return [configuration(self.sector, excitation) for excitation in self._excitations]
 
     def proves(self, w1: Rational) -> bool:
-        """Return whether this shows that ``w1`` is the least largest weight for the point."""
+        r"""
+        Return whether this shows that ``w1`` is the least largest weight for the point.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: proof = SpinSector(N=2, S=0, d=2).possible_weights([7/4, 1/4]).certificate
+            sage: [proof.proves(w1) for w1 in (2/3, 3/4, 4/5)]
+            [False, True, False]
+        """
         top, a, listed = self.sector.highest_weight(), self.coefficients, self.configurations()
         states = {n: kostka(top, n) for n in listed}
         gains = {n: _value(a, n) - self.level for n in {top, *listed}}
@@ -66,12 +84,14 @@ class WeightBound(Result):
             if n[i - 1] > 0 and n[i] < top[0] and gain > steps.get(i, 0)
         )
         above = sum(states.get(n, 0) * gain for n, gain in gains.items() if gain > 0)
-        return (
+        is_reached = (
             len(states) == len(listed)
             and all(0 < p <= w1 * states[n] for p, n in zip(self.shares, listed, strict=True))
             and sum(self.shares) == 1
             and majorizes(mean, self.point)
-            and list(a) == sorted(a, reverse=True)
+        )
+        return is_reached and (
+            list(a) == sorted(a, reverse=True)
             and top in states
             and all(n in states or not occurs(top, n) for n in neighbours)
             and 0 < w1 * above <= _value(a, sorted(self.point, reverse=True)) - self.level
@@ -92,5 +112,5 @@ class WeightBound(Result):
         }
 
 
-def _value(a: Sequence[int], n: Sequence[Rational]) -> Rational:
-    return sum(map(mul, a, n))
+def _value(a: Sequence[int], n: Sequence[Exact]) -> Rational:
+    return QQ(sum(map(mul, a, n)))

@@ -21,10 +21,10 @@ from sage_spinpoly.relaxed.polytope.body import body_of
 def top_levels(sector: Sector, a: Sequence[int], r: int) -> list[Rational]:
     """Return the ``r`` largest values of the functional ``a`` on the states."""
     lineup = body_of(sector, (QQ((1, r)),) * r).lineup_for(a)
-    return [weighted_sum(a, n) for n in lineup]
+    return [QQ(weighted_sum(a, n)) for n in lineup]
 
 
-def least_value(report: CheckReport) -> Rational:
-    """Return the least value of the functional of a "no", on the occupations that it allows for."""
-    a, x = report.certificate.coefficients, report.occupations
+def least_value(report: CheckReport, a: Sequence[int]) -> Rational:
+    """Return the least value of the functional ``a`` within the tolerance of a report."""
+    x = report.occupations
     return weighted_sum(a, x) - weighted_sum(each_width(report.widths, len(x)), list(map(abs, a)))

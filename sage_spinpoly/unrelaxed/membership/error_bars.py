@@ -1,17 +1,20 @@
 """
 The unrelaxed check with error bars. Where those overlap, the order of the occupations is open.
 
-A *case* names the occupations that take the first places. For the other places only this is used:
-the k-th largest lies between the k-th largest lower end and the k-th largest upper end. If that box
-holds no allowed point, the case is refuted. If it holds one that fits the bars in some order, the
-answer is yes. Else the case splits by who comes next. That need not be an occupation whose two
-ends both lie below those of another, because the two could change places.
+A *case* names the occupations that take the first places. Of the others, the k-th largest lies
+between the k-th largest lower end and the k-th largest upper end, whatever their order. That gives
+a box. If it holds no allowed point, the case is refuted. If it holds one that fits the bars in some
+order, the answer is yes. Otherwise the case is split, by which occupation comes next. One whose two
+ends both lie below those of another need not be tried, because the two could change places.
+
+As in the manual, z is the distance of a point from the occupations, counted in error bars.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.limits import limits_lifted
@@ -48,15 +51,17 @@ class _Intervals:
         self.ends = [(a + t, a - t) for a, t in zip(x, widths, strict=True)]
 
     def _rest(self, case: Case) -> list[int]:
+        """Return the occupations that have no place yet, by falling upper end."""
         others = set(range(len(self.ends))).difference(case)
         return sorted(others, key=lambda i: (self.ends[i], -i), reverse=True)
 
     def box(self, case: Case) -> Box:
+        """Return a box that holds the sorted occupations in each order of this case."""
         rest = self._rest(case)
         highs = [self.ends[i][0] for i in (*case, *rest)]
         lows = [self.ends[i][1] for i in case] + sorted(self.ends[i][1] for i in rest)[::-1]
         pairs = list(zip(highs, lows, strict=True))
-        return Box([(a + b) / 2 for a, b in pairs], [(a - b) / 2 for a, b in pairs], 1)
+        return Box([(a + b) / 2 for a, b in pairs], [(a - b) / 2 for a, b in pairs], QQ(1))
 
     def split(self, case: Case) -> Iterator[Case]:
         """Yield cases that cover this one, after the places for which there is no choice."""
@@ -81,7 +86,17 @@ class EveryOrder(Result):
     cases: tuple[tuple[Case, Refutation], ...]
 
     def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
-        """Return whether this shows that no order of any point within the widths is allowed."""
+        r"""
+        Return whether this shows that no point within ``tolerance`` is allowed, in any order.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: P = FermionSector(N=3, d=6).polytope([1], relaxed=False)
+            sage: no = P.check([1, 1, 1/2, 1/2, 0, 0], errors=1/100)
+            sage: [no.certificate.proves(no.occupations, t) for t in (1/100, 1/2)]
+            [True, False]
+        """
         intervals, proofs = _Intervals(x, each_width(tolerance, len(x))), dict(self.cases)
         started = {case[:k] for case in proofs for k in range(len(case))}
 
@@ -96,30 +111,42 @@ class EveryOrder(Result):
     def _repr_(self) -> str:
         if len(self.cases) == 1:
             return repr(self.cases[0][1])
-        return f"A broken limit for each of {counted(len(self.cases), 'order')} of the occupations"
+        return f"A broken constraint for each of {counted(len(self.cases), 'order')} of the occupations"
 
     def to_dict(self) -> Document:
         """Return ``cases``: each has the ``first`` occupations, and the keys of its refutation."""
         return {"cases": [{"first": list(case), **proof.to_dict()} for case, proof in self.cases]}
 
 
-Allowed = AllowedPoint | Witness
+class _Fit(NamedTuple):
+    """An allowed point, matched with the occupations that were given."""
+
+    proof: AllowedPoint | Witness
+    #: For each place of the decreasing point, the number of the occupation that takes it.
+    order: Sequence[int]
+
+    @property
+    def point(self) -> list[Rational]:
+        """The point, in the order of the given occupations."""
+        return [value for _, value in sorted(zip(self.order, self.proof.point, strict=True))]
 
 
 def _in_any_order(
     search: BoxSearch, x: Sequence[Rational], widths: Sequence[Rational], most: float
-) -> tuple[Allowed, list[int]] | EveryOrder | NoProof:
-    """Return an allowed point with the occupation that each place takes, or why there is none."""
+) -> _Fit | EveryOrder | NoProof:
+    """Return an allowed point within ``widths``, or why there is none. Try ``most`` cases."""
     intervals, tried = _Intervals(x, widths), 0
     waiting: list[Case] = [()]
     refuted: list[tuple[Case, Refutation]] = []
     while waiting:
-        if (tried := tried + 1) > most:
+        tried += 1
+        if tried > most:
             return NoProof(
                 f"The error bars leave more than {most:,} orders of the occupations to try. Give "
                 "equal error bars, or pass --no-limits."
             )
-        proof = search.settle(intervals.box(case := waiting.pop()), closely=True)
+        case = waiting.pop()
+        proof = search.settle(intervals.box(case), closely=True)
         if isinstance(proof, NoProof):
             return proof
         if isinstance(proof, Refutation):
@@ -127,56 +154,61 @@ def _in_any_order(
             continue
         wide = proof.widened(widths) if isinstance(proof, Witness) else widths
         if order := matching(proof.point, x, wide):
-            return proof, order
+            return _Fit(proof, order)
         waiting += reversed(list(intervals.split(case)))
     return EveryOrder(tuple(refuted))
 
 
-def _found(
-    x: Sequence[Rational], bars: ErrorBars, proof: Allowed, order: Sequence[int]
-) -> tuple[Allowed, Rational, list[Rational]]:
-    """Return the proof, how many bars away its point is, and that in the order of x."""
-    y = [value for _, value in sorted(zip(order, proof.point, strict=True))]
-    return proof, bars.count(x, y), y
+def _nearest_by_list(
+    search: BoxSearch, x: Sequence[Rational], bars: ErrorBars
+) -> tuple[_Fit, bool]:
+    """
+    Return an allowed point with a small z, and whether no other has a smaller one.
 
-
-def _least(
-    search: BoxSearch, x: Sequence[Rational], bars: ErrorBars, order: Sequence[int]
-) -> tuple[Allowed, Rational, list[Rational], bool]:
-    """Return the nearest point by the list, starting from ``order``, and whether that is sure."""
+    It is the nearest point for one order. Any order that has a nearer point is taken next.
+    """
+    order: Sequence[int] = range(len(x))
     while True:
-        box = Box([x[i] for i in order], [bars.errors[i] for i in order], 0)
-        best, _ = search.nearest_listed(box, ActiveSpace(search.sector))
-        proof, z, y = _found(x, bars, best, order)
-        if z * _BELOW <= (bars.sigmas or 0):  # the relaxed polytope is no nearer
-            return proof, z, y, True
-        less = QQ(float(z * _BELOW))
+        box = Box([x[i] for i in order], [bars.errors[i] for i in order], QQ(0))
+        proof, _ = search.nearest_listed(box, ActiveSpace(search.sector))
+        fit = _Fit(proof, order)
+        less = bars.count(x, fit.point) * _BELOW
+        if less <= (bars.sigmas or 0):  # the relaxed polytope is no nearer
+            return fit, True
+        less = QQ(float(less))  # this keeps the numbers of the next round short
         nearer = _in_any_order(search, x, [less * s for s in bars.errors], budget(_REFINING))
-        if not isinstance(nearer, tuple):
-            return proof, z, y, isinstance(nearer, EveryOrder)
-        order = nearer[1]
+        if not isinstance(nearer, _Fit):
+            return fit, isinstance(nearer, EveryOrder)
+        order = nearer.order
 
 
 def decide_in_any_order(
     search: BoxSearch, x: Sequence[Rational], bars: ErrorBars
-) -> tuple[Allowed | EveryOrder | NoProof, ErrorBars]:
-    """Return the evidence and the bars with z. They come with the z of the relaxed polytope."""
-    relaxed, best = bars.sigmas or 0, None
+) -> tuple[AllowedPoint | Witness | EveryOrder | NoProof, ErrorBars]:
+    """
+    Return the evidence, and the bars with z. ``bars`` comes with the z of the relaxed polytope.
+
+    A "yes" needs only one point, so that is looked for first: the nearest one if there is a list,
+    and else one in the given order. Only then are all orders gone through, as a "no" needs.
+    """
+    relaxed_z, least = bars.sigmas or 0, None
     if search.has_list:
-        proof, z, y, sharp = _least(search, x, bars, range(len(x)))
-        if z <= bars.allowed:
-            return proof, bars.at(x, y, sharp)
-        best = bars.at(x, y) if sharp else None
+        fit, sharp = _nearest_by_list(search, x, bars)
+        if bars.count(x, fit.point) <= bars.allowed:
+            return fit.proof, bars.at(x, fit.point, sharp)
+        if sharp:
+            least = bars.at(x, fit.point)
     elif search.may_search:
         first = search.settle(Box(x, bars.errors, bars.allowed), closely=True)
-        if isinstance(first, Allowed) and first.proves(x, bars.widths):
-            proof, z, y = _found(x, bars, first, range(len(x)))
+        if isinstance(first, AllowedPoint | Witness) and first.proves(x, bars.widths):
+            z = bars.count(x, first.point)
             if z <= bars.allowed:
-                return proof, bars.at(x, y, z <= relaxed + 1e-9)
+                return first, bars.at(x, first.point, sharp=z <= relaxed_z + 1e-9)
     most = float("inf") if limits_lifted() else MAX_ORDERS
     found = _in_any_order(search, x, bars.widths, most)
-    if isinstance(found, tuple):
-        proof, _, y = _found(x, bars, *found)
-        return proof, bars.at(x, y, sharp=False)
-    least = relaxed if isinstance(found, NoProof) else max(relaxed, float(bars.allowed))
-    return found, best or replace(bars, sigmas=least, nearest=None, sharp=False)
+    if isinstance(found, _Fit):
+        return found.proof, bars.at(x, found.point, sharp=False)
+    if least is not None:
+        return found, least
+    at_least = relaxed_z if isinstance(found, NoProof) else max(relaxed_z, float(bars.allowed))
+    return found, replace(bars, sigmas=at_least, nearest=None, sharp=False)

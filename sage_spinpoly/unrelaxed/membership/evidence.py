@@ -1,4 +1,4 @@
-"""The kinds of evidence for an unrelaxed verdict, and a short check of each."""
+"""The kinds of evidence that an unrelaxed check gives, and a short check of each."""
 
 from __future__ import annotations
 
@@ -24,16 +24,23 @@ from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 #: What a witness may miss the occupations by, beyond the tolerance.
 WITNESS_ACCURACY = 1e-11
 
+_ONE = QQ(1)
+
 
 def matching(y: Sequence[Rational], x: Sequence[Rational], widths: Widths) -> list[int] | None:
-    """Return for each of the decreasing ``y`` an entry of x that is near enough, or ``None``."""
+    """
+    Give each of the decreasing ``y`` its own entry of ``x``, no further off than that one's width.
+
+    Return the numbers of those entries, or ``None`` if it cannot be done.
+    """
     ends = [(a + t, a - t) for a, t in zip(x, each_width(widths, len(x)), strict=True)]
     waiting = sorted(range(len(x)), key=lambda i: (ends[i], -i))
     reached: list[tuple[Rational, int]] = []
     order = []
     for value in y:  # of the intervals that reach up to it, it takes the one that ends first
         while waiting and ends[waiting[-1]][0] >= value:
-            heapq.heappush(reached, (-ends[waiting[-1]][1], waiting.pop()))
+            i = waiting.pop()
+            heapq.heappush(reached, (-ends[i][1], i))
         if not reached or -reached[0][0] > value:
             return None
         order.append(heapq.heappop(reached)[1])
@@ -57,8 +64,8 @@ class AllowedPoint(Result):
         return (
             self.point == self.space.occupations(sorted(y, reverse=True))
             and sum(self.point) == self.space.whole.N
-            and all(weighted_sum(c.coefficients, y) <= c.bound() for c in self.system)
-            and all(weighted_sum(c.coefficients, y) == c.bound() for c in self.system.equations)
+            and all(weighted_sum(c.coefficients, y) <= c.numeric_bound() for c in self.system)
+            and all(weighted_sum(c.coefficients, y) == c.numeric_bound() for c in self.system.equations)
             and matching(self.point, x, tolerance) is not None
         )
 
@@ -122,7 +129,11 @@ class Witness(Result):
 
 @dataclass(frozen=True, repr=False)
 class Refutation(Formula):
-    """An exact "no": an inequality for all decreasing occupations, from certified constraints."""
+    """
+    An exact "no": an inequality that the occupations break, and that all states keep.
+
+    It is a sum of certified constraints, each with a positive factor.
+    """
 
     #: The orbitals that those constraints are for.
     space: ActiveSpace
@@ -141,11 +152,12 @@ class Refutation(Formula):
         multiples, left = nearest.blend()
         scale = QQ(common_denominator(left))
         scale /= gcd(*(int(a * scale) for a in left)) or 1
-        parts = tuple((y * scale, c) for y, c in multiples), tuple(int(a * scale) for a in left)
-        shifts = sorted({-1, 1, *space.lift(parts[1])[0]}, key=abs)
-        return max(
-            (cls(space, *parts, shift) for shift in shifts), key=lambda c: c.distance(x, scales)
-        )
+        scaled = tuple((y * scale, c) for y, c in multiples)
+        integers = tuple(int(a * scale) for a in left)
+        lifted, _ = space.lift(integers)
+        # The distance is piecewise monotone in the shift, with its breaks where a term vanishes.
+        forms = (cls(space, scaled, integers, shift) for shift in sorted({-1, 1, *lifted}, key=abs))
+        return max(forms, key=lambda form: form.distance(x, scales))
 
     @property
     def coefficients(self) -> tuple[int, ...]:
@@ -155,15 +167,14 @@ class Refutation(Formula):
     @property
     def bound(self) -> Rational:
         """The right side."""
-        blended = QQ(sum(y * c.bound() for y, c in self.multiples))
+        blended = QQ(sum(y * c.numeric_bound() for y, c in self.multiples))
         return blended + self.space.lift(self._left)[1] - self._shift * self.space.whole.N
 
-    def distance(self, x: Sequence[Rational], scales: Widths = 1) -> Rational:
+    def distance(self, x: Sequence[Rational], scales: Widths = _ONE) -> Rational:
         """Return how far some entry of the decreasing ``x`` must move to keep the inequality."""
         a = self.coefficients
-        return (weighted_sum(a, x) - self.bound) / (
-            weighted_sum(each_width(scales, len(a)), list(map(abs, a))) or 1
-        )
+        reach = weighted_sum(each_width(scales, len(a)), list(map(abs, a)))
+        return (weighted_sum(a, x) - self.bound) / (reach or 1)
 
     def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
         """Return whether this shows that the decreasing ``x`` is further off than ``tolerance``."""

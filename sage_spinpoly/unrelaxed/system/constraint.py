@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 
 from sage_spinpoly.core.aliases import Document, Numbers
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
-from sage_spinpoly.core.polytope.weights import (
-    Weights,
-)
+from sage_spinpoly.core.polytope.weights import Weights
 from sage_spinpoly.core.rationals import integer, number_list
 from sage_spinpoly.core.representation.sector import Sector, per_orbital
 from sage_spinpoly.unrelaxed.system.certificate import Certificate, certificate

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +13,7 @@ from sage_spinpoly.core.polytope.linear_system import stored_integers
 from sage_spinpoly.core.polytope.weights import ensemble_weights
 from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
 from sage_spinpoly.core.representation.sector import checked_rank
-from sage_spinpoly.core.representation.sector_keywords import (
-    stored_sector,
-)
+from sage_spinpoly.core.representation.sector_keywords import stored_sector
 from sage_spinpoly.unrelaxed.system.certificate import Certificate
 from sage_spinpoly.unrelaxed.system.cone import Space
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
@@ -42,9 +41,8 @@ def stored_parts(document: Document) -> tuple[Space, list[tuple[UnrelaxedConstra
     ]
 
 
-def _read(space: Space, record: Any, part: str, number: int) -> UnrelaxedConstraint:
+def _read(space: Space, record: Document, part: str, number: int) -> UnrelaxedConstraint:
     name = f"Entry {number} of {part!r}"
-
     lengths = {"coefficients": space.sector.d, "levels": space.r}
     a, levels = (stored_integers(record, key, length, name) for key, length in lengths.items())
     c = UnrelaxedConstraint(space.sector, a, levels, space.weights, equation=part == "equations")
@@ -52,12 +50,10 @@ def _read(space: Space, record: Any, part: str, number: int) -> UnrelaxedConstra
         raise InputError(f"{name} has another bound than its levels give.")
     if (proof := record.get("certificate")) is None:
         return c
-    try:
+    with suppress(KeyError, TypeError, ValueError):
         if proof["prime"] == str(PRIME):
             numbers = (int(str(proof[key])) for key in Certificate._fields)
             return replace(c, certificate=Certificate(*numbers))
-    except (KeyError, TypeError, ValueError):
-        pass
     raise InputError(
         f"{name} needs in its certificate the prime {PRIME}, and the integers "
         f"{', '.join(Certificate._fields)}."

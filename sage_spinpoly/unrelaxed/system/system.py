@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import prod
-from typing import Any
+from typing import overload
 
 from sage_spinpoly.core.aliases import Document, Polyhedron, Vector
 from sage_spinpoly.core.errors import InputError
@@ -30,7 +30,15 @@ Constraints = tuple[UnrelaxedConstraint, ...]
 
 @dataclass(frozen=True, repr=False)
 class UnrelaxedCounts(Result):
-    """The size of an unrelaxed system."""
+    r"""
+    The numbers of constraints and equations of an unrelaxed system.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import FermionSector
+        sage: FermionSector(N=3, d=6).constraints(r=1, relaxed=False).counts()
+        N = 3 fermions, d = 6, r = 1, unrelaxed: 3 equations and 1 constraint
+    """
 
     _system: UnrelaxedSystem
 
@@ -86,8 +94,14 @@ class UnrelaxedSystem(LinearSystem[UnrelaxedConstraint]):
     def __len__(self) -> int:
         return len(self._constraints)
 
-    def __getitem__(self, index: Any) -> Any:
-        return list(self._constraints[index]) if type(index) is slice else self._constraints[index]
+    @overload
+    def __getitem__(self, index: int) -> UnrelaxedConstraint: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[UnrelaxedConstraint]: ...
+    def __getitem__(self, index: int | slice) -> UnrelaxedConstraint | list[UnrelaxedConstraint]:
+        if isinstance(index, slice):
+            return list(self._constraints[index])
+        return self._constraints[index]
 
     def __iter__(self) -> Iterator[UnrelaxedConstraint]:
         return iter(self._constraints)
@@ -102,6 +116,7 @@ class UnrelaxedSystem(LinearSystem[UnrelaxedConstraint]):
 
     @property
     def space(self) -> Space:
+        """The space of the occupations, and of the weights if they are symbolic."""
         return Space(self.sector, self.r, self.weights)
 
     def sides(self) -> list[Sides]:
@@ -132,13 +147,16 @@ class UnrelaxedSystem(LinearSystem[UnrelaxedConstraint]):
     def _rays(self) -> list[Form]:
         return self._cone().rays()
 
+    def _check_bounded(self) -> None:
+        self._check_numeric()
+        if not all(ray[-1] for ray in self._rays):
+            raise InputError("These constraints leave the occupations unbounded: one is missing.")
+
     def vertices(self) -> list[Vector]:
         """Return the vertices of the polytope of sorted occupations, as vectors over ``QQ``."""
         from sage.modules.free_module_element import vector
 
-        self._check_numeric()
-        if not all(ray[-1] for ray in self._rays):
-            raise InputError("These constraints leave the occupations unbounded: one is missing.")
+        self._check_bounded()
         points = sorted(([QQ((n, ray[-1])) for n in ray[:-1]] for ray in self._rays), reverse=True)
         return [vector(QQ, point, immutable=True) for point in points]
 
@@ -155,7 +173,7 @@ class UnrelaxedSystem(LinearSystem[UnrelaxedConstraint]):
         """Return the polytope of sorted occupations, with ``backend`` ppl or normaliz."""
         from sage.geometry.polyhedron.parent import Polyhedra
 
-        self.vertices()
+        self._check_bounded()
         if backend not in (None, "ppl"):
             return from_rows(*self.rows(), backend)
         parent = Polyhedra(QQ, self.sector.d, backend="ppl")
@@ -175,5 +193,6 @@ class UnrelaxedSystem(LinearSystem[UnrelaxedConstraint]):
 
     @classmethod
     def from_document(cls, document: Document) -> UnrelaxedSystem:
+        """Like :meth:`from_json`, for the content of a document."""
         space, parts = stored_parts(document)
         return cls(space.sector, space.r, space.weights, *parts)

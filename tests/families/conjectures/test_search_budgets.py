@@ -10,7 +10,7 @@ import pytest
 from scipy import optimize
 
 from sage_spinpoly import FermionSector, SpinSector, no_limits, verify
-from sage_spinpoly.families.conjectures.unrelaxed import clash_search, decider
+from sage_spinpoly.families.conjectures.unrelaxed import clash_search, evidence_search
 from sage_spinpoly.families.conjectures.unrelaxed.clash_search import Clash, without_clashes
 from sage_spinpoly.unrelaxed.membership import box_search
 from sage_spinpoly.unrelaxed.proof import witnesses
@@ -42,7 +42,7 @@ def test_no_limits_raises_the_budget_of_a_verdict(monkeypatch):
     monkeypatch.setattr(clash_search, "MAX_BRANCHES", 1)
     monkeypatch.setattr(solver, "is_cheap", lambda *_: False)
     monkeypatch.setattr(witnesses, "is_covered", lambda _: False)
-    monkeypatch.setattr(decider, "_SEARCH_SIZE", 0)
+    monkeypatch.setattr(evidence_search, "_SEARCH_SIZE", 0)
     where = {"r": 1, "sector": FermionSector(3, 36), "relaxed": False}
     text = "2*l[1] + l[6] + l[8] <= 7/3 - 1/100"
     verdict = verify(text, **where)

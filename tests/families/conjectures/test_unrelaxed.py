@@ -24,7 +24,7 @@ from sage_spinpoly import (
     verify_range,
 )
 from sage_spinpoly.core.errors import ComputationError
-from sage_spinpoly.families.conjectures.unrelaxed import decider, superposition_search
+from sage_spinpoly.families.conjectures.unrelaxed import known_constraints, superposition_search
 from sage_spinpoly.families.conjectures.unrelaxed.evidence import Superposition
 from sage_spinpoly.unrelaxed.search import solver
 from sage_spinpoly.unrelaxed.system.modular import PRIME, pivots, pushed
@@ -194,7 +194,7 @@ def test_false_evidence_does_not_recheck():
 
 
 def test_what_is_not_shown_is_undecided(monkeypatch, spinpoly):
-    monkeypatch.setattr(decider, "MAX_SEARCHED_ORBITALS", 6)
+    monkeypatch.setattr(known_constraints, "MAX_SEARCHED_ORBITALS", 6)
     text = "l[1] + l[2] + l[4] <= 2"
     verdict = verify(text, 1, sector=SEVEN, relaxed=False)
     assert (verdict.valid, verdict.tight, verdict.recheck()) == (None, None, False)

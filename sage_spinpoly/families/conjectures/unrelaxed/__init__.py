@@ -1,1 +1,1 @@
-"""Verdicts on the unrelaxed problem, in which the states have exactly the weights w."""
+"""Verdicts and bounds for the unrelaxed problem, in which the states have exactly the weights w."""

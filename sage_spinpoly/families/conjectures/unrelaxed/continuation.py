@@ -37,7 +37,11 @@ class Continuation:
     def _guesses(
         self, c: UnrelaxedConstraint, x: Sequence[Rational], w: Sequence[Rational]
     ) -> list[tuple[Rational, int, int]]:
-        """Return the excess and the two new coefficients of each guess that (x, w) breaks."""
+        """
+        Return the guesses for ``c`` that (x, w) breaks, the boldest first.
+
+        Each is its excess, its coefficient for the full orbitals, and that for the empty ones.
+        """
         space, h = self.space, c.coefficients
         holes = width(space.whole) * space.full - sum(x[: space.full])
         outside = sum(x[len(x) - space.empty :])
@@ -48,6 +52,7 @@ class Continuation:
         return [(e, a, b) for a, b in pairs if (e := inside - a * holes + b * outside) > 0]
 
     def _certified(self, k: int, head: int, tail: int) -> UnrelaxedConstraint | None:
+        """Return constraint k with these two new coefficients, if it is new and can be proved."""
         space, c = self.space, self.known[k]
         if (k, head, tail) in self._tested:
             return None

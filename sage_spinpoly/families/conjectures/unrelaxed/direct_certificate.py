@@ -1,4 +1,9 @@
-"""A certificate for one left side, which needs no list of constraints."""
+"""
+A certificate for one left side, which needs no list of constraints.
+
+A certificate proves an inequality whose right side has an integer *level* for each weight. Few
+lists of levels can have one, so those that would prove the claim are simply tried.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +12,7 @@ from itertools import chain, combinations, islice
 from math import comb
 
 from sage_spinpoly.core.polytope.weights import Weights
-from sage_spinpoly.core.rationals import Rational
+from sage_spinpoly.core.rationals import QQ, Exact
 from sage_spinpoly.core.representation.levels import best_states, drops
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.implication import Dense, reduced
@@ -22,9 +27,15 @@ _FORMED, _TESTED = 20_000, 100
 
 
 def _possible_levels(sector: Sector, h: Sequence[int], r: int) -> Iterator[tuple[int, ...]]:
-    """Yield the levels that have no more states above them than there are inversions."""
+    """
+    Yield the lists of r levels that can have a certificate with the left side ``h``.
+
+    The states on which h exceeds the levels must not outnumber the pairs of orbitals in which h
+    rises, and the pairs of weights.
+    """
     most = min(sum(a < b for a, b in combinations(h, 2)) + comb(r, 2), MAX_STATES_ABOVE)
-    top, above = highest_level(sector, h), {}  # type: ignore[var-annotated]
+    top = highest_level(sector, h)
+    above: dict[int, int] = {}  # for each level, the number of states above it
     for k, (cost, _) in enumerate(best_states(sector, drops(sorted(h)[::-1]), most + 1)):
         above.setdefault(top - int(cost), k)
     pending: list[tuple[tuple[int, ...], int]] = [((), most)]
@@ -36,11 +47,11 @@ def _possible_levels(sector: Sector, h: Sequence[int], r: int) -> Iterator[tuple
             pending += (((*levels, c), left - k) for c, k in reversed(above.items()) if k <= left)
 
 
-def own_derivation(
+def direct_derivation(
     sector: Sector,
     weights: Weights | None,
     claim: Dense,
-    hints: Iterable[Sequence[Rational]] = (),
+    hints: Iterable[Sequence[Exact]] = (),
     stronger: bool = False,
 ) -> Derivation | None:
     """
@@ -49,13 +60,14 @@ def own_derivation(
     ``hints`` are levels of the reduced left side to try first. With ``stronger``, the right side
     must be a smaller one.
     """
-    factor, (h, right) = reduced(claim, sector.N)
+    factor, (left, right) = reduced(claim, sector.N)
+    h = tuple(map(int, left))
 
     def suffices(levels: tuple[int, ...]) -> bool:
         room = gaps([a - b for a, b in zip(right, levels, strict=True)], weights)
         return min(room) >= 0 and (max(room) > 0 or not stronger)
 
-    given = (tuple(int(c.floor()) for c in levels) for levels in (*hints, right))
+    given = (tuple(int(QQ(c).floor()) for c in levels) for levels in (*hints, right))
     formed = islice(_possible_levels(sector, h, len(right)), budget(_FORMED))
     tested = set()
     for levels in islice(filter(suffices, chain(given, formed)), budget(_TESTED)):

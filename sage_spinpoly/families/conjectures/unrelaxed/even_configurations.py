@@ -27,7 +27,12 @@ _LISTED = 20_000
 
 
 def _spread(head: Configuration, rest: Sequence[int], stretch: range, d: int, k: int) -> Group:
-    """Return ``head`` with the occupations ``rest`` all over ``stretch``, in the k-th way."""
+    """
+    Return configurations that start with ``head``, and on average fill ``stretch`` evenly.
+
+    In each, the orbitals of the stretch that are not empty hold ``rest``. There are many such
+    groups, and ``k`` picks one.
+    """
     if tuple(rest) == (1, 1):  # the k-th round of a tournament, so that no orbital is in two pairs
         m = len(stretch) - 1 - len(stretch) % 2
         rounds = [[k % m, m], *([(k + i) % m, (k - i) % m] for i in range(1, m // 2 + 1))]
@@ -45,16 +50,19 @@ def _spread(head: Configuration, rest: Sequence[int], stretch: range, d: int, k:
 
 
 def _groups(sector: Sector, free: int, ends: Sequence[int]) -> Iterator[Group]:
-    """Yield groups that are fixed on the first ``free`` orbitals, and even up to an end."""
+    """Yield groups that agree on the first ``free`` orbitals. Their stretches stop at ``ends``."""
     d, full = sector.d, max(fermi_levels(sector)[0] - 4, 0)
     bounds = sorted({free, *(end for end in ends if end > free)})
     stretches = [range(a, b) for a, b in combinations(bounds, 2) if b - a >= _SHORTEST]
+    if not stretches:
+        return
     space, seen = ActiveSpace(sector, full, d - free - _OCCUPIED), set()
-    for active in islice(configurations(space.sector), _LISTED if stretches else 0):
+    for active in islice(configurations(space.sector), _LISTED):
         n = tuple(map(int, space.occupations(active)))
         head, rest = n[:free], tuple(sorted(filter(None, n[free:])))
         if (head, rest) not in seen:
             seen.add((head, rest))
+            # With no particle to spread, every stretch gives the same group.
             for stretch in stretches if rest else stretches[:1]:
                 group = _spread(head, rest, stretch, d, len(seen))
                 holes = [m for member in group for m in with_a_hole(member)]
@@ -62,9 +70,13 @@ def _groups(sector: Sector, free: int, ends: Sequence[int]) -> Iterator[Group]:
                     yield group
 
 
+def falls(claim: Dense) -> list[int]:
+    """Return the orbitals, counted from 1, whose coefficient is larger than the next."""
+    return [i for i, (a, b) in enumerate(pairwise(claim.coefficients), 1) if a > b]
+
+
 def even_pools(sector: Sector, claim: Dense, size: int) -> Iterator[list[Group]]:
     """Yield lists of at most ``size`` groups, whose stretches end where the coefficients fall."""
-    falls = [i for i, (a, b) in enumerate(pairwise(claim.coefficients), 1) if a > b]
-    ends, last = [*falls[-2:], sector.d], fermi_levels(sector)[-1]
+    ends, last = [*falls(claim)[-2:], sector.d], fermi_levels(sector)[-1]
     for free in range(last + 1, min(last + 4, sector.d - _SHORTEST + 1)):
         yield list(islice(_groups(sector, free, ends), size))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.polytope.weights import Weights
@@ -21,6 +21,9 @@ from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 if TYPE_CHECKING:
     from sage_spinpoly.unrelaxed.proof.witnesses import ExactWitness
 
+    #: Either kind of exact states. Both have ``weights``, ``occupations`` and ``recheck()``.
+    ExactStates: TypeAlias = "Superposition | ExactWitness"
+
 #: An inequality that holds for mixtures, or one with a certificate.
 Proved = Constraint | UnrelaxedConstraint
 #: The configurations of one state, each with the square of its amplitude.
@@ -29,7 +32,11 @@ Terms = tuple[tuple[Configuration, Rational], ...]
 
 @dataclass(frozen=True, repr=False)
 class Derivation(Result):
-    """An inequality as a sum of proved ones, of the order of the occupations and of their sum."""
+    """
+    The proof of an inequality: it is a sum of proved constraints, each with a positive factor.
+
+    The sum may also use that the occupations decrease, and that they add up to N.
+    """
 
     #: The sector.
     sector: Sector
@@ -40,8 +47,12 @@ class Derivation(Result):
     #: Pairs of a positive factor and a proved constraint.
     multiples: tuple[tuple[Rational, Proved], ...]
 
-    def room(self) -> list[Rational] | None:
-        """Return what the sum leaves of the right side at each corner of the weights."""
+    def _room(self) -> list[Rational] | None:
+        """
+        Return by how much the sum is stronger than the inequality, at each of the extreme weights.
+
+        That is ``None`` if the sum does not bound the left side of the inequality at all.
+        """
         h, levels = [QQ(0)] * self.sector.d, list(self.claim.levels)
         for y, c in self.multiples:
             h = [a + y * b for a, b in zip(h, c.coefficients, strict=True)]
@@ -50,10 +61,27 @@ class Derivation(Result):
             return None
         return gaps([level + shift * self.sector.N for level in levels], self.weights)
 
+    def leaves_room(self) -> bool:
+        """Return whether the sum proves a smaller right side, at least for some weights."""
+        return any(self._room() or ())
+
     def recheck(self) -> bool:
-        """Return whether each constraint is proved, and their sum implies the inequality."""
-        room = self.room()
-        return (room is not None and min(room) >= 0) and all(
+        r"""
+        Return whether each constraint is proved, and their sum implies the inequality.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector, verify
+            sage: sector = SpinSector(N=3, S=1/2, d=4)
+            sage: found = verify("l[1] - l[2] <= 1", w=[1], sector=sector, relaxed=False)
+            sage: (proof,) = found.certificates
+            sage: proof.multiples, proof.recheck()
+            (((1, 2*l[1] + sum(3..4) <= 4),), True)
+        """
+        room = self._room()
+        if room is None or min(room) < 0:
+            return False
+        return all(
             y > 0 and c.sector == self.sector and c.recheck() and not c.equation
             for y, c in self.multiples
         )
@@ -74,7 +102,11 @@ class Derivation(Result):
 
 
 def with_a_hole(n: Configuration) -> list[Configuration]:
-    """Return what is left if one particle is taken. Neighbouring configurations share one."""
+    """
+    Return each configuration that is left if one particle is taken out of ``n``.
+
+    Two configurations differ by the move of one particle exactly if these lists share an entry.
+    """
     return [(*n[:i], count - 1, *n[i + 1 :]) for i, count in enumerate(n) if count]
 
 
@@ -104,21 +136,35 @@ class Superposition(Result):
         return tuple(x)
 
     def recheck(self) -> bool:
-        """Return whether these are such states of the sector."""
-        top, used = self.sector.highest_weight(), Counter(n for s in self.states for n, _ in s)
+        r"""
+        Return whether these are orthonormal states of the sector, with diagonal 1RDMs.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector, verify
+            sage: found = verify("l[4] <= 1/3", w=[1], sector=FermionSector(2, 4), relaxed=False)
+            sage: states = found.counterexample.witness
+            sage: states, states.recheck()
+            (state: sqrt(1/2) |1100> + sqrt(1/2) |0011>, True)
+        """
         for state in self.states:
-            holes = [m for n, _ in state for m in with_a_hole(n)] if len(state) > 1 else []
-            if len(set(holes)) < len(holes) or sum(p for _, p in state) != 1:
+            if sum(p for _, p in state) != 1 or any(p <= 0 for _, p in state):
                 return False
-        return all(p > 0 for state in self.states for _, p in state) and all(
-            len(n) == len(top) and min(n) >= 0 and kostka(top, n) >= k for n, k in used.items()
+            if len(state) > 1:
+                holes = [m for n, _ in state for m in with_a_hole(n)]
+                if len(set(holes)) < len(holes):
+                    return False
+        top = self.sector.highest_weight()
+        uses = Counter(n for state in self.states for n, _ in state)
+        return all(
+            len(n) == len(top) and min(n) >= 0 and kostka(top, n) >= k for n, k in uses.items()
         )
 
     def _repr_(self) -> str:
         short = self.sector.d <= 60 and width(self.sector) < 10
 
         def term(pair: tuple[Configuration, Rational]) -> str:
-            ket = "".join(map(str, pair[0])) if short else written(pair[0])
+            ket = "".join(map(str, pair[0])) if short else written([*map(QQ, pair[0])])
             return f"|{ket}>" if pair[1] == 1 else f"sqrt({pair[1]}) |{ket}>"
 
         def line(j: int) -> str:
@@ -164,8 +210,17 @@ class UnrelaxedCounterexample(Result):
         return self.claim.excess(self.occupations, self.weights)
 
     def recheck(self) -> bool:
-        """Return whether the states have these occupations, and those break the inequality."""
-        is_sorted = is_decreasing(self.occupations) and is_decreasing((*self.weights, 0))
+        r"""
+        Return whether the states have these occupations, and those break the inequality.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector, verify
+            sage: found = verify("l[4] <= 1/3", w=[1], sector=FermionSector(2, 4), relaxed=False)
+            sage: found.counterexample.excess, found.counterexample.recheck()
+            (1/6, True)
+        """
+        is_sorted = is_decreasing(self.occupations) and is_decreasing((*self.weights, QQ(0)))
         return is_sorted and sum(self.weights) == 1 and self.excess > 0 and self.witness.recheck()
 
     def _repr_(self) -> str:
@@ -179,11 +234,18 @@ class UnrelaxedCounterexample(Result):
 
     def to_dict(self) -> Document:
         """Return the sector, ``w``, ``occupations``, ``excess``, and one kind of states."""
-        kind = "superposition" if isinstance(self.witness, Superposition) else "witness"
         return {
             **self.sector.to_dict(),
-            "w": list(map(str, self.weights)),
-            "occupations": list(map(str, self.occupations)),
+            **states_record(self.witness),
             "excess": str(self.excess),
-            kind: self.witness.to_dict(),
         }
+
+
+def states_record(states: ExactStates) -> Document:
+    """Return the JSON keys ``w``, ``occupations``, and ``superposition`` or ``witness``."""
+    kind = "superposition" if isinstance(states, Superposition) else "witness"
+    return {
+        "w": [str(w) for w in states.weights if w],
+        "occupations": [str(x) for x in states.occupations],
+        kind: states.to_dict(),
+    }

@@ -15,8 +15,7 @@ from sage_spinpoly.core.result import Result
 from sage_spinpoly.families.conjectures.implication import Dense, TwoSided
 from sage_spinpoly.families.conjectures.instances import Instance, instances_of, parser_for
 from sage_spinpoly.families.conjectures.statement import Statement
-from sage_spinpoly.families.conjectures.unrelaxed import decider as deciding
-from sage_spinpoly.families.conjectures.unrelaxed.decider import QUICK, Decider
+from sage_spinpoly.families.conjectures.unrelaxed.decider import Decider
 from sage_spinpoly.families.conjectures.unrelaxed.evidence import (
     Derivation,
     UnrelaxedCounterexample,
@@ -77,13 +76,35 @@ class UnrelaxedVerdict(Result):
         return self.valid
 
     def recheck(self) -> bool:
-        """Return whether the evidence proves "valid" or "false", by a short independent check."""
+        r"""
+        Return whether the evidence proves "valid" or "false", by a short independent check.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector, verify
+            sage: sector = FermionSector(N=3, d=6)
+            sage: found = verify("l[1] + l[6] <= 1", w=[1], sector=sector, relaxed=False)
+            sage: found.valid, found.recheck()
+            (True, True)
+        """
         if self.counterexample:
             return self.counterexample.recheck()
         return bool(self.valid) and all(proof.recheck() for proof in self.certificates)
 
     def refutation(self) -> str:
-        """Return the counterexample as text."""
+        r"""
+        Return the counterexample as text.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector, verify
+            sage: sector = FermionSector(N=2, d=4)
+            sage: print(verify("l[4] <= 1/3", w=[1], sector=sector, relaxed=False).refutation())
+            N = 2 fermions, d = 4, w = (1)
+            occupations: (1/2, 1/2, 1/2, 1/2)
+            state: sqrt(1/2) |1100> + sqrt(1/2) |0011>
+            The inequality fails there by 1/6.
+        """
         return repr(self.counterexample)
 
     def _repr_(self) -> str:
@@ -100,11 +121,12 @@ class UnrelaxedVerdict(Result):
 
     def to_dict(self) -> Document:
         """Return the keys of a relaxed verdict, with ``certificates`` and ``reason``."""
+        example = self.counterexample
         return {
             "inequality": self.inequality,
             **self._scope.to_dict(),
             **{name: getattr(self, name) for name in ("valid", "tight", "facet")},
-            "counterexample": self.counterexample and self.counterexample.to_dict(),
+            "counterexample": None if example is None else example.to_dict(),
             "skipped_sectors": False,
             "vacuous": self.vacuous,
             "undecided": self.undecided,
@@ -119,68 +141,76 @@ def decider_for(
     hints: Sequence[TwoSided],
     system: UnrelaxedSystem | None,
 ) -> Decider:
-    """Return a decider that first tries the levels which the text gives each weight."""
-    sector, known = scope.one_sector(), list(hints)
-    for statement in statements if scope.weights and scope.r > 1 else ():
-        with suppress(InputError):  # the text need not be linear in the weights
-            symbolic = parser_for(statement.text, replace(scope, weights=None)).statement()
-            known += (Dense.of(x, sector.d) for x in instances_of(symbolic, scope))
-    return Decider(scope, known, system)
+    """
+    Return a decider for these lines.
+
+    With numeric weights a right side is one number. But a text such as ``1 + w2`` also tells the
+    level of each weight, which a certificate needs. So it is read with symbols too, as a hint.
+    """
+    hints = list(hints)
+    if scope.weights and scope.r > 1:
+        d = scope.one_sector().d
+        for statement in statements:
+            with suppress(InputError):  # the text need not be linear in the weights
+                symbolic = parser_for(statement.text, replace(scope, weights=None)).statement()
+                hints += (Dense.of(instance, d) for instance in instances_of(symbolic, scope))
+    return Decider(scope, hints, system)
 
 
-def _is_listed(claim: Dense, system: UnrelaxedSystem) -> bool:
-    """Return whether a valid inequality is a listed one, up to a factor and the equations."""
-    from sage.matrix.constructor import matrix
-
-    def row(c: TwoSided) -> list[object]:
-        right = [weighted_sum(system.weights, c.levels)] if system.weights else c.levels
-        return [*c.coefficients, *right]
-
-    trace = Dense((1,) * system.sector.d, (system.sector.N,) * system.r)
-    flat = [row(trace), *map(row, system.equations)]
-    rank = matrix(QQ, flat).rank() + 1
-    both = [*flat, row(claim)]
-    return matrix(QQ, both).rank() == rank and any(
-        matrix(QQ, [*both, row(c)]).rank() == rank for c in system
-    )
-
-
-def _reason(decider: Decider) -> str:
-    if not decider.is_small:
-        cause = f"The search for them stops at {deciding.MAX_SEARCHED_ORBITALS} orbitals"
-    elif decider.system(QUICK) is None:
-        cause = "The list of all constraints would take too long."
-        return f"{_NEITHER}\n{with_advice(cause)}"
-    else:
-        return f"{_NEITHER} It does not follow from the list of constraints, so it is likely false."
-    return f"{_NEITHER}\n{refusal(cause, 'Use fewer orbitals')}"
+def _why_undecided(decider: Decider) -> str:
+    if decider.known.system is None:
+        return f"{_NEITHER}\n{decider.obstacle()}"
+    return f"{_NEITHER} It does not follow from the list of constraints, so it is likely false."
 
 
 def _all(answers: Sequence[bool | None]) -> bool | None:
-    return False if False in answers else None if None in answers else True
+    """Like ``all``, where ``None`` stands for an answer that is not known."""
+    if False in answers:
+        return False
+    return None if None in answers else True
 
 
-def ruling(statement: Statement, decider: Decider, require: str | None) -> UnrelaxedVerdict:
-    """Return the verdict, and find out no more than ``require`` asks: by default, what is quick."""
+def _is_facet(
+    decider: Decider, proofs: Sequence[Derivation], tight: bool | None, require: str | None
+) -> bool | None:
+    # For symbolic weights the best right side need not be linear. Each of its pieces can then be a
+    # facet, although it is met for only some of the weights.
+    may_be_piece = decider.weights is None and not any(proof.leaves_room() for proof in proofs)
+    if tight is False and not may_be_piece:
+        return False
+    if require is None:
+        decider.known.make_list_if_quick()
+    elif require == "facet":
+        decider.known.make_list()
+    else:
+        return None
+    return decider.known.are_facets([proof.claim for proof in proofs])
+
+
+def unrelaxed_verdict(
+    statement: Statement, decider: Decider, require: str | None
+) -> UnrelaxedVerdict:
+    """
+    Return the verdict on one line of text.
+
+    ``require`` is ``"valid"``, ``"tight"`` or ``"facet"``, and nothing beyond it is looked into.
+    With ``None``, whether it is a facet is found out only if that is quick.
+    """
     text, scope = statement.text, decider.scope
-    proved: list[tuple[Instance, Derivation]] = []
-    members = instances_of(statement, scope)
-    for instance in members:
-        derivation, counterexample = decider.decide(instance)
-        if counterexample:
-            return UnrelaxedVerdict(text, scope, False, counterexample=counterexample)
-        proved += [(instance, derivation)] if derivation else []
-    if len(proved) < len(members):
-        return UnrelaxedVerdict(text, scope, None, None, None, reason=_reason(decider))
-    if not members:
+    instances = instances_of(statement, scope)
+    if not instances:
         return UnrelaxedVerdict(text, scope, True)
-    tight = None if require == "valid" else _all([decider.is_tight(*pair) for pair in proved])
-    # The best right side need not be linear in the weights. Each of its pieces is then a facet,
-    # which is met for only some of them.
-    is_piece = decider.weights is None and not any(any(p.room() or ()) for _, p in proved)
-    facet = False if tight is False and not is_piece else None
-    if facet is None and require in (None, "facet"):
-        with suppress(LimitError):
-            if (system := decider.system(None if require else QUICK)) is not None:
-                facet = all(_is_listed(proof.claim, system) for _, proof in proved)
-    return UnrelaxedVerdict(text, scope, True, tight, facet, tuple(proof for _, proof in proved))
+    proofs: list[Derivation] = []
+    for instance in instances:
+        found = decider.decide(instance)
+        if isinstance(found, UnrelaxedCounterexample):
+            return UnrelaxedVerdict(text, scope, False, counterexample=found)
+        if found is not None:
+            proofs.append(found)
+    if len(proofs) < len(instances):
+        return UnrelaxedVerdict(text, scope, None, None, None, reason=_why_undecided(decider))
+    tight = None
+    if require != "valid":
+        tight = _all([decider.is_tight(*pair) for pair in zip(instances, proofs, strict=True)])
+    facet = _is_facet(decider, proofs, tight, require)
+    return UnrelaxedVerdict(text, scope, True, tight, facet, tuple(proofs))
