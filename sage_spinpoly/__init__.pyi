@@ -30,6 +30,11 @@ from sage_spinpoly.families.conjectures.completeness import (
 )
 from sage_spinpoly.families.conjectures.coverage import Coverage, Explained, explain
 from sage_spinpoly.families.conjectures.every_r_verdict import EveryRVerdict, EveryRVerdicts
+from sage_spinpoly.families.conjectures.unrelaxed.evidence import (
+    Derivation,
+    Superposition,
+    UnrelaxedCounterexample,
+)
 from sage_spinpoly.families.conjectures.unrelaxed.verdict import UnrelaxedVerdict
 from sage_spinpoly.families.conjectures.verdict import Counterexample, Verdict
 from sage_spinpoly.families.conjectures.verify import verify
@@ -51,7 +56,8 @@ from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.relaxed.polytope.constraint import Constraint
 from sage_spinpoly.relaxed.polytope.estimate import Estimate
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, Counts
-from sage_spinpoly.relaxed.possible_weights.results import PossibleWeights
+from sage_spinpoly.relaxed.possible_weights.by_checks import WeightBracket
+from sage_spinpoly.relaxed.possible_weights.results import PossibleWeights, WeightsBySpin
 from sage_spinpoly.relaxed.possible_weights.weight_bound import WeightBound
 from sage_spinpoly.relaxed_polytope import RelaxedPolytope, SpinPolytope
 from sage_spinpoly.sectors import (
@@ -63,13 +69,14 @@ from sage_spinpoly.sectors import (
     YoungSector,
 )
 from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
+from sage_spinpoly.unrelaxed.orbital_hierarchy import OrbitalHierarchy
 from sage_spinpoly.unrelaxed.pinning.selection import SelectionRule, selection_rule
 from sage_spinpoly.unrelaxed.proof.audit import UnrelaxedAudit
 from sage_spinpoly.unrelaxed.proof.theorem import UnrelaxedProof
 from sage_spinpoly.unrelaxed.proof.witnesses import ExactWitness
 from sage_spinpoly.unrelaxed.search.estimate import UnrelaxedEstimate
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
-from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
+from sage_spinpoly.unrelaxed.system.system import UnrelaxedCounts, UnrelaxedSystem
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 
 __version__: str
@@ -93,6 +100,7 @@ __all__ = [
     "Counts",
     "Coverage",
     "DenseConstraint",
+    "Derivation",
     "Estimate",
     "EveryRVerdict",
     "EveryRVerdicts",
@@ -115,6 +123,7 @@ __all__ = [
     "Notice",
     "Occupations",
     "Optimum",
+    "OrbitalHierarchy",
     "OrbitalSpins",
     "OrbitalSymmetry",
     "PaperReport",
@@ -130,9 +139,12 @@ __all__ = [
     "Stability",
     "StorageError",
     "SumSector",
+    "Superposition",
     "SymmetricSector",
     "UnrelaxedAudit",
     "UnrelaxedConstraint",
+    "UnrelaxedCounterexample",
+    "UnrelaxedCounts",
     "UnrelaxedEstimate",
     "UnrelaxedMembership",
     "UnrelaxedPolytope",
@@ -141,6 +153,8 @@ __all__ = [
     "UnrelaxedVerdict",
     "Verdict",
     "WeightBound",
+    "WeightBracket",
+    "WeightsBySpin",
     "YoungSector",
     "audit",
     "best_bound",

@@ -139,7 +139,7 @@ def _constraints(arguments: argparse.Namespace) -> int:
 
 
 def _stored(path: str) -> UnrelaxedProof | UnrelaxedSystem | ConstraintFamily | ConstraintSystem:
-    """Return the result that a file holds. Each kind has a key that tells it from the later ones."""
+    """Return the result that a file holds. A key tells each kind from those below it."""
     from sage_spinpoly.core.result import read_document
     from sage_spinpoly.families.from_json import stored_family
     from sage_spinpoly.relaxed.polytope.system import ConstraintSystem

@@ -148,7 +148,11 @@ def compared(lower: UnrelaxedSystem, upper: UnrelaxedSystem) -> OrbitalHierarchy
 
 
 def orbital_hierarchy(
-    sector: Sector, r: int, weights: Weights | None, backend: str = "native", **options: Unpack[RunKeywords]
+    sector: Sector,
+    r: int,
+    weights: Weights | None,
+    backend: str = "native",
+    **options: Unpack[RunKeywords],
 ) -> OrbitalHierarchy:
     """Compute the unrelaxed constraints for the d of ``sector`` and for d + 1, and compare."""
     checked_rank(solver.one_sector(sector), r)

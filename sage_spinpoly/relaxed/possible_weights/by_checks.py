@@ -12,7 +12,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate
 
 from sage_spinpoly.core.aliases import Document, Numbers, Polyhedron
 from sage_spinpoly.core.limits import check_limit, limits_lifted

@@ -11,7 +11,6 @@ from operator import sub
 from sage_spinpoly.core.aliases import Document, Number, Numbers, PointLike, Polyhedron, Rows
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.measurement import Occupations
 from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.rationals import QQ, Rational, integer
 from sage_spinpoly.core.representation.sector import Sector
@@ -144,7 +143,10 @@ class PossibleWeights(Result):
         if self.least_w1 is None:
             why = f"they break the constraint {self.certificate}"
             return [paragraph(f"No ensemble of {name} states has these occupations: {why}.")]
-        w1, states = _share(self.least_w1), counted(self.most_states, f"equally weighted {name} state")
+        w1, states = (
+            _share(self.least_w1),
+            counted(self.most_states, f"equally weighted {name} state"),
+        )
         if self.sharp:
             lines = [
                 f"The largest weight w1 is at least {w1}.",

@@ -17,7 +17,7 @@ from sage_spinpoly.core.errors import LimitError
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.relaxed.membership.certificates import largest_change
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
-from sage_spinpoly.unrelaxed.budgets import budget, with_advice
+from sage_spinpoly.unrelaxed.budgets import with_advice
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
 from sage_spinpoly.unrelaxed.membership.cuts import Target, search_and_cut
 from sage_spinpoly.unrelaxed.membership.evidence import (

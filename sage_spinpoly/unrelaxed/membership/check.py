@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 from sage_spinpoly.core.aliases import Number, Numbers, PointLike, Rows
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.relaxed.membership.check import check_point, measured
 from sage_spinpoly.core.rationals import QQ
+from sage_spinpoly.relaxed.membership.check import check_point, measured
 from sage_spinpoly.relaxed.membership.error_bars import ErrorBars
 from sage_spinpoly.relaxed.membership.slacks import Slack, slacks_at
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope

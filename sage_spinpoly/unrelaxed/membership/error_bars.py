@@ -111,7 +111,8 @@ class EveryOrder(Result):
     def _repr_(self) -> str:
         if len(self.cases) == 1:
             return repr(self.cases[0][1])
-        return f"A broken constraint for each of {counted(len(self.cases), 'order')} of the occupations"
+        orders = counted(len(self.cases), "order")
+        return f"A broken constraint for each of {orders} of the occupations"
 
     def to_dict(self) -> Document:
         """Return ``cases``: each has the ``first`` occupations, and the keys of its refutation."""

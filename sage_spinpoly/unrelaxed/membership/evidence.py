@@ -65,7 +65,9 @@ class AllowedPoint(Result):
             self.point == self.space.occupations(sorted(y, reverse=True))
             and sum(self.point) == self.space.whole.N
             and all(weighted_sum(c.coefficients, y) <= c.numeric_bound() for c in self.system)
-            and all(weighted_sum(c.coefficients, y) == c.numeric_bound() for c in self.system.equations)
+            and all(
+                weighted_sum(c.coefficients, y) == c.numeric_bound() for c in self.system.equations
+            )
             and matching(self.point, x, tolerance) is not None
         )
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.core.errors import InputError

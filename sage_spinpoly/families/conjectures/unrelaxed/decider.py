@@ -136,7 +136,7 @@ class Decider:
         trial = Trial(instance, self.sector, self.scope)
         if self.is_as_relaxed(trial):
             return not any(trial.gaps)
-        # The least slack is convex in the weights, so it is 0 for all if it is for the extreme ones.
+        # The least slack is convex in the weights, so only the extreme ones need a look.
         searches = [self._equality_search(instance, w) for w in self.extreme_weights()]
         unmet = [s for s in searches if self._simple_with_equality(instance, s) is None]
         if not unmet:

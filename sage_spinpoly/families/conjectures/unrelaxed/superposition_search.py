@@ -18,13 +18,17 @@ from sage_spinpoly.core.linear_programs import exact_optimum
 from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.excitations import configuration
-from sage_spinpoly.core.representation.levels import best_states
 from sage_spinpoly.core.representation.kostka import kostka
+from sage_spinpoly.core.representation.levels import best_states
 from sage_spinpoly.core.representation.order import configurations
 from sage_spinpoly.core.representation.sector import Configuration, Sector, fermi_levels
 from sage_spinpoly.families.conjectures.implication import Dense
 from sage_spinpoly.families.conjectures.unrelaxed.clash_search import Clash, without_clashes
-from sage_spinpoly.families.conjectures.unrelaxed.even_configurations import Group, even_pools, falls
+from sage_spinpoly.families.conjectures.unrelaxed.even_configurations import (
+    Group,
+    even_pools,
+    falls,
+)
 from sage_spinpoly.families.conjectures.unrelaxed.evidence import Superposition, with_a_hole
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
 

@@ -7,13 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from sage_spinpoly.core.aliases import Document
-from sage_spinpoly.core.errors import ComputationError, InputError, LimitError
-from sage_spinpoly.core.limits import refusal
-from sage_spinpoly.core.polytope.weights import weighted_sum
-from sage_spinpoly.core.rationals import QQ
+from sage_spinpoly.core.errors import ComputationError, InputError
 from sage_spinpoly.core.result import Result
 from sage_spinpoly.families.conjectures.implication import Dense, TwoSided
-from sage_spinpoly.families.conjectures.instances import Instance, instances_of, parser_for
+from sage_spinpoly.families.conjectures.instances import instances_of, parser_for
 from sage_spinpoly.families.conjectures.statement import Statement
 from sage_spinpoly.families.conjectures.unrelaxed.decider import Decider
 from sage_spinpoly.families.conjectures.unrelaxed.evidence import (
@@ -22,7 +19,6 @@ from sage_spinpoly.families.conjectures.unrelaxed.evidence import (
 )
 from sage_spinpoly.families.conjectures.verdict import strength_in_words
 from sage_spinpoly.families.scope import Scope
-from sage_spinpoly.unrelaxed.budgets import with_advice
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 _NEITHER = (
