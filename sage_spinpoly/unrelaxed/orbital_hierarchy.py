@@ -63,7 +63,8 @@ class OrbitalHierarchy(Report):
             sage: hierarchy(1, sector=FermionSector(N=3, d=7), relaxed=False).counts()
             From d = 7 to d = 8, for N = 3 fermions, d = 7, r = 1, unrelaxed
             limit l[8] -> 0 holds: yes
-            kept: 4
+            kept: none
+            changed: 4
             ...
         """
         return replace(self, _only_counts=True)

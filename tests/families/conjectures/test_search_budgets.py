@@ -12,7 +12,7 @@ from scipy import optimize
 from sage_spinpoly import FermionSector, SpinSector, no_limits, verify
 from sage_spinpoly.families.conjectures.unrelaxed import clash_search, evidence_search
 from sage_spinpoly.families.conjectures.unrelaxed.clash_search import Clash, without_clashes
-from sage_spinpoly.unrelaxed.membership import box_search
+from sage_spinpoly.unrelaxed.membership import box_search, cuts
 from sage_spinpoly.unrelaxed.proof import witnesses
 from sage_spinpoly.unrelaxed.search import searcher, solver
 
@@ -53,13 +53,14 @@ def test_no_limits_raises_the_budget_of_a_verdict(monkeypatch):
 
 
 def test_no_limits_raises_the_budget_of_a_check(monkeypatch):
-    monkeypatch.setattr(box_search, "_SEARCHES", 1)
-    P, x = SpinSector(3, "1/2", 12).polytope([1], relaxed=False), [1.9, 0.6, 0.491] + [0.001] * 9
+    monkeypatch.setattr(box_search, "_FAILURES", 1)
+    monkeypatch.setattr(cuts, "_STEPS", 1)
+    P, x = SpinSector(3, "1/2", 5).polytope([1], relaxed=False), [1.6, 0.9, 0.3, 0.15, 0.05]
     monkeypatch.setattr(box_search, "is_cheap", lambda *_: False)
     report = P.check(x)
     assert report.representable is None and "--no-limits" in report.certificate.reason
     with no_limits():
-        assert P.check(x).representable is False
+        assert P.check(x).representable is True
 
 
 def test_without_the_kernel_what_is_not_computed_stays_open(monkeypatch):
