@@ -37,7 +37,7 @@ def probe(functional: Functional, P: SpinPolytope, random: np.random.Generator) 
 
 
 def is_repulsive(optimiser: OrbitalOptimiser) -> bool:
-    """Return whether (pq|sr), as a matrix on pairs of orbitals, has no eigenvalue below rounding."""
+    """Return whether (pq|sr), as a matrix on pairs of orbitals, is positive up to rounding."""
     eri = optimiser.H.eri
     if all(np.array_equal(eri[p], eri[:, p]) for p in range(len(eri))):
         matrix = optimiser.coulomb.matrix.copy()  # Real orbitals need only the pairs p >= q.

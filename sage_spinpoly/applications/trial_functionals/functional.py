@@ -125,7 +125,7 @@ class Functional:
         return Coefficients(occupations, coulomb[back][:, back], exchange[back][:, back])
 
     def _apart(self, n: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return a point very near the decreasing ``n``, and steps that keep its order and range."""
+        """Return a point near the decreasing ``n``, and steps that keep its order and range."""
         steps = _RELATIVE_STEP * np.minimum(n, self.full - n)
         steps = np.maximum(steps, np.where(n < self.full / 2, _LEAST_STEP_EMPTY, _LEAST_STEP_FULL))
         # With this much room below each occupation and above it, it is enough that they decrease.

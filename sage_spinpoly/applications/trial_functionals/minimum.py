@@ -22,17 +22,15 @@ from sage_spinpoly.applications.trial_functionals.functional import (
     Functional,
     hartree,
 )
+from sage_spinpoly.applications.trial_functionals.reached import reached_constraints
 from sage_spinpoly.core.aliases import Document, Number, Numbers
-from sage_spinpoly.core.errors import notify
+from sage_spinpoly.core.errors import ComputationError, notify
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.rationals import integer
 from sage_spinpoly.core.result import titled
 from sage_spinpoly.core.states.rotation import eigh_by_blocks
 from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed_polytope import SpinPolytope
-
-# A constraint with less slack than this is reached.
-_REACHED = 1e-7
 
 _NOT_CONVERGED = (
     "The minimisation did not converge. The result is the best point that was reached. To go "
@@ -52,9 +50,11 @@ class FunctionalMinimum(ArrayResult):
     occupations: np.ndarray
     #: The natural orbitals in that order, as columns in the orbitals of H.
     orbitals: np.ndarray
-    #: The constraints of the polytope that the occupations reach, to 1e-7. It is ``None`` if the
-    #: constraints are too many to list.
-    reached: tuple[LinearConstraint, ...] | None
+    #: The constraints of the polytope that the occupations reach, to 1e-7.
+    reached: tuple[LinearConstraint, ...]
+    #: Whether those are all. If the constraints are too many to list, as with a symmetry in a large
+    #: basis, only those on single occupations and on likely sums of them are looked at.
+    reached_is_complete: bool
     #: How much lower the tangent of the functional gets anywhere in the domain.
     gap: float
     #: Whether ``energy - gap`` is known to be a lower bound on the minimum.
@@ -80,7 +80,8 @@ class FunctionalMinimum(ArrayResult):
             "occupations": self.occupations.tolist(),
             "orbitals": self.orbitals.tolist(),
             "one_rdm": self.one_rdm.tolist(),
-            "reached": None if self.reached is None else list(map(str, self.reached)),
+            "reached": list(map(str, self.reached)),
+            "reached_is_complete": self.reached_is_complete,
             "gap": self.gap,
             "gap_is_bound": self.gap_is_bound,
             "residual": self.residual,
@@ -98,23 +99,12 @@ class FunctionalMinimum(ArrayResult):
             "gap": f"{self.gap:.1e} ({meaning})",
             "residual": f"{self.residual:.1e}",
         }
-        if self.reached is None:
-            notes = ["Constraints reached: not computed, since there are too many to list."]
-        else:
-            notes = titled("Constraints reached", self.reached, full=True)
+        notes = titled("Constraints reached", self.reached, full=True)
+        if not self.reached_is_complete:
+            notes.append("There may be more: the constraints are too many to look at them all.")
         if not self.converged:
             notes.append(_NOT_CONVERGED)
         return report(f"Minimum of a functional for {setting(self.polytope)}", rows, notes)
-
-
-def _reached(P: SpinPolytope, occupations: np.ndarray) -> tuple[LinearConstraint, ...] | None:
-    """Return the constraints without slack, or ``None`` if a check would not list them."""
-    slacks = P.check(occupations, _REACHED).slacks
-    if slacks is None:
-        return None
-    return tuple(
-        row.constraint for row in slacks if row.slack < _REACHED and not row.constraint.equation
-    )
 
 
 def _starts(descent: Descent, count: int, random: np.random.Generator) -> Iterator[Trial]:
@@ -204,13 +194,18 @@ def minimize_functional(
     if not converged:
         notify(_NOT_CONVERGED)
     terms = functional.coefficients(best.point.occupations)
+    if not P.check(terms.occupations, 1e-9):
+        raise ComputationError("The minimisation left the domain, so there is no result to trust.")
+    tangent = descent.tangent(best)
+    reached = reached_constraints(P, terms.occupations, tangent.gradient.diagonal())
     return FunctionalMinimum(
         polytope=P,
         energy=best.energy + H.core_energy,
         occupations=terms.occupations,
         orbitals=best.integrals.orbitals,
-        reached=_reached(P, terms.occupations),
-        gap=descent.tangent(best).gap,
+        reached=reached.constraints,
+        reached_is_complete=reached.complete,
+        gap=tangent.gap,
         gap_is_bound=repulsive and functional.like_mueller,
         residual=float(2 * np.linalg.norm(best.integrals.torque(terms) * optimiser.same_irrep)),
         converged=converged,

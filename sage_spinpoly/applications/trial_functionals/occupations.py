@@ -65,8 +65,11 @@ def _conditions(vertices: np.ndarray, blocks: Blocks, full: float) -> tuple[np.n
         equations.append(rows[-1])
         for k in range(1, len(block)):
             inequalities.append(np.append(own[k - 1] - own[k], np.zeros(count)))
-            # A bound that is k full orbitals, or all of the irrep's electrons, holds by itself.
-            if (bounds[k - 1] < np.minimum(full * k, bounds[-1]) - 1e-14).any():
+            # A bound holds by itself if it is k full orbitals at all vertices, or the irrep's
+            # total at all of them.
+            always_full = (bounds[k - 1] > full * k - 1e-14).all()
+            always_total = (bounds[k - 1] > bounds[-1] - 1e-14).all()
+            if not (always_full or always_total):
                 inequalities.append(rows[k - 1])
     equations.append(np.append(np.zeros(d), np.ones(count)))
     return np.array(equations), np.array(inequalities).reshape(-1, d + count)
@@ -83,7 +86,7 @@ def improved_occupations(
     n, d, full = point.occupations, len(point.occupations), functional.full
     here, first = functional.coefficients(n), functional.derivatives(n, integrals)
     start = np.append(n, point.shares)
-    # In these units the energy has about the curvature 1 in each occupation, as SLSQP first assumes.
+    # In these units the curvature in each occupation is about 1, as SLSQP assumes at first.
     units = np.append(
         np.maximum(abs(first.curvatures) / scale, 0.01) ** -0.5, [_SHARE_UNIT] * len(point.shares)
     )

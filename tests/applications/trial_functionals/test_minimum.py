@@ -128,6 +128,25 @@ def test_no_allowed_point_is_below_the_bound(momentum):
         assert energy_of(H, n, np.eye(5), mueller) >= found.energy - 1e-9
 
 
+@pytest.mark.filterwarnings("ignore::sage_spinpoly.Notice")
+def test_a_molecule_in_one_irrep(mean_field):
+    H = Hamiltonian.from_pyscf(mean_field(WATER, basis="6-31g", symmetry=True), irrep="A1")
+    w = [0.5, 0.3, 0.2]
+    found = minimize_functional(H, w, exchange=mueller)
+    assert found.occupations in found.polytope and found.gap < 1e-4
+    assert found.energy > minimize_functional(H.without_symmetry(), w, mueller).energy
+    assert found.reached_is_complete and any(c.depends_on_weights() for c in found.reached)
+
+
+@pytest.mark.filterwarnings("ignore::sage_spinpoly.Notice")
+def test_too_many_constraints_to_list(mean_field):
+    H = Hamiltonian.from_pyscf(mean_field(WATER, basis="cc-pvdz", symmetry=True), irrep="A1")
+    found = minimize_functional(H, [0.5, 0.5], exchange=mueller)
+    assert not found.reached_is_complete and "may be more" in repr(found)
+    assert any(c.depends_on_weights() for c in found.reached)
+    assert all(c.recheck() and abs(c.slack(found.occupations)) < 1e-6 for c in found.reached)
+
+
 def test_an_attractive_interaction_has_no_bound():
     found = minimize_functional(Hamiltonian.hubbard(3, 2, 0, U=-4), [1], exchange=mueller)
     assert not found.gap_is_bound and "no bound" in repr(found)
