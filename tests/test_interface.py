@@ -234,3 +234,18 @@ def test_comparisons_are_of_sets():
     assert KINDS["irrep"] < KINDS["relaxed"] and not KINDS["relaxed"] <= KINDS["irrep"]
     with pytest.raises(InputError, match="not added or scaled"):
         pure / 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "S", "irrep"),
+    [
+        ("relaxed", 1, None),
+        ("bosons", None, None),
+        ("sum", (1, 0, 0), None),
+        ("irrep", 1, "b1"),
+        ("momentum", None, "0"),
+        ("irreps", (QQ(1) / 2,) * 2, ("a'", "a''")),
+    ],
+)
+def test_every_sector_tells_its_spin_and_irrep(kind, S, irrep):
+    assert (KINDS[kind].sector.S, KINDS[kind].sector.irrep) == (S, irrep)

@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     Poset: TypeAlias = sage_types.Poset
     Graphics: TypeAlias = sage_types.Graphics
     Figure: TypeAlias = sage_types.Figure
+    SparseMatrix: TypeAlias = sage_types.SparseMatrix
     CvxpyConstraint: TypeAlias = sage_types.CvxpyConstraint
     #: A matrix that its type tells from a list of numbers.
     Matrix: TypeAlias = Sequence[Sequence[SupportsFloat | complex] | np.ndarray]
@@ -55,4 +56,4 @@ if TYPE_CHECKING:
 else:
     # Only annotations use these, and the command's help must not wait for Sage or NumPy.
     Vector = Polyhedron = Poset = Graphics = Linear = Array = Matrix = object
-    Figure = CvxpyConstraint = object
+    Figure = SparseMatrix = CvxpyConstraint = object

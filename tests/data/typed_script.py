@@ -68,6 +68,7 @@ def polytopes(P: sp.RelaxedPolytope, U: sp.UnrelaxedPolytope, x: list[float]) ->
     assert_type(P.minimize([[0, 1j], [-1j, 0]]).one_rdm, np.ndarray)
     assert_type(P.minimize(gamma, overlap=gamma).value, float)
     print(P.minimize(gamma).one_rdm.shape, float(P.minimize(np.array(x)).value))
+    print(P.sector.S == 0, P.check(x).polytope.sector.irrep)
     value, vertex = P.maximize([3, 2, 1, 0])
     print(value.denominator(), vertex[0] + 1 <= P.volume(), P.project([2, 2, 0, 0]) - vertex)
     print(P.polyhedron().f_vector(), [v[0] for v in U.vertices()], P.weights[0] * 2)
@@ -87,6 +88,7 @@ def polytopes(P: sp.RelaxedPolytope, U: sp.UnrelaxedPolytope, x: list[float]) ->
     P.constraints(jobs=[2])  # wrong: arg-type
     P + U  # wrong: operator
     P.volume() + "1"  # wrong: operator
+    P.volume() < Fraction(1, 2)  # wrong: operator
 
 
 def constraints(system: sp.ConstraintSystem, unrelaxed: sp.UnrelaxedSystem) -> None:

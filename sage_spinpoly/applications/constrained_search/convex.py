@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from sage_spinpoly.applications.constrained_search.domain import (
     question,
 )
 from sage_spinpoly.applications.constrained_search.low_states import LargeSearch
-from sage_spinpoly.applications.constrained_search.search import Search, Solution
+from sage_spinpoly.applications.constrained_search.search import Search, SearchSolution
 from sage_spinpoly.applications.constrained_search.solvers import ALGORITHMS, solved
 from sage_spinpoly.applications.hamiltonians.arrays import (
     ArrayLike,
@@ -25,11 +25,14 @@ from sage_spinpoly.applications.hamiltonians.arrays import (
 from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian, setting
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import ComputationError, InputError, notify
+from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.states.operators import check_sector_size, generators
 from sage_spinpoly.core.states.rotation import rotated
 from sage_spinpoly.relaxed.membership.report import Membership
-from sage_spinpoly.relaxed.polytope.constraint import Constraint
-from sage_spinpoly.relaxed_polytope import SpinPolytope
+from sage_spinpoly.relaxed_polytope import RelaxedPolytope
+
+if TYPE_CHECKING:
+    from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
 
 # A gap or a mismatch past the first gets a notice. Past the second, there is no result.
 _ACCURATE, _USELESS = 1e-6, 1e-3
@@ -42,9 +45,9 @@ class FunctionalValue(ArrayResult):
     #: Which functional this is.
     name: str
     #: The polytope of the sector and the weights.
-    polytope: SpinPolytope
+    polytope: RelaxedPolytope
     #: The report of the domain test, or ``None`` if that was switched off.
-    membership: Membership | None
+    membership: Membership | UnrelaxedMembership | None
     #: The energy of the ensemble that was found, or infinity.
     value: float = math.inf
     #: A value below which no ensemble lies, from the eigenvalues under ``potential``.
@@ -57,10 +60,12 @@ class FunctionalValue(ArrayResult):
     states: np.ndarray | None = None
     #: Its 1RDM.
     one_rdm: np.ndarray | None = None
-    #: The traceless h, or the site energies v, for which it has least energy: minus the gradient.
+    #: Minus the gradient of the functional. The ensemble has the least energy under this one-body
+    #: matrix h, which has trace 0, or on a lattice under these site energies v.
     potential: np.ndarray | None = None
-    #: On the boundary, an outer normal: the potential is ``potential - t * normal`` as t grows
-    #: without bound. With the domain test off and an infinite value, a separating normal.
+    #: On the boundary of the domain, an outer normal. The true potential is infinite there: it is
+    #: ``potential - t * normal`` as t grows without bound. If the domain test is off and the value
+    #: is infinite, this is a direction in which the argument lies beyond all ensembles.
     normal: np.ndarray | None = None
     #: What to keep in mind.
     notes: tuple[str, ...] = ()
@@ -71,9 +76,11 @@ class FunctionalValue(ArrayResult):
         return 0.0 if self.value == self.lower_bound else self.value - self.lower_bound
 
     @property
-    def violated(self) -> Constraint | None:
+    def violated(self) -> LinearConstraint | None:
         """The constraint that puts the argument outside the polytope, or ``None``."""
-        return None if self.membership is None or self.membership else self.membership.violated
+        if self.membership is None or self.membership.representable:
+            return None
+        return self.membership.violated
 
     def __float__(self) -> float:
         return self.value
@@ -104,7 +111,9 @@ class FunctionalValue(ArrayResult):
         return report(f"{self.name} for {setting(self.polytope)}", rows, self.notes)
 
 
-def evidence(asked: Question, search: Search | LargeSearch, found: Solution) -> dict[str, Any]:
+def evidence(
+    asked: Question, search: Search | LargeSearch, found: SearchSolution
+) -> dict[str, Any]:
     """Return the fields of a :class:`FunctionalValue` that describe the ensemble ``found``."""
     populations, states = found.ensemble()
     value = search.value(populations, states)
@@ -122,18 +131,21 @@ def evidence(asked: Question, search: Search | LargeSearch, found: Solution) -> 
 
 
 def evaluate(name: str, asked: Question, algorithm: str, progress: bool = True) -> FunctionalValue:
-    """Return the minimum of the convex search."""
+    """Return the value of a convex functional, with its evidence. The report calls it ``name``."""
     if algorithm not in ALGORITHMS:
         raise InputError(f"Unknown algorithm {algorithm!r}. Use one of {', '.join(ALGORITHMS)}.")
     head = name, asked.polytope, asked.membership
     if asked.outside():
         return FunctionalValue(*head)
     check_sector_size(asked.H.sector)
-    search, found, bound, potential = outcome = solved(asked, algorithm, progress)
+    outcome = solved(asked, algorithm, progress)
+    search, found, bound, potential = outcome
     d, normal = len(asked.gamma), asked.normal()
     potential = potential - np.trace(potential) / d * np.eye(d)
     if asked.lattice:
-        potential, normal = np.diag(potential), None if normal is None else np.diag(normal)
+        potential = np.diag(potential)
+        if normal is not None:
+            normal = np.diag(normal)
     if found.states is None:
         note = "The search is infeasible: along `normal`, every ensemble stays below the argument."
         return FunctionalValue(*head, normal=-potential / abs(potential).max(), notes=(note,))

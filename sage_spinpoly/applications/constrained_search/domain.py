@@ -1,10 +1,11 @@
 """
 From a 1RDM or a density to its constrained search: the domain test, and the face it lies on.
 
-On the boundary the search has no interior point and its multipliers diverge. But a pinned
-constraint a.lambda = sum(w_j L_j) says that Gamma makes the operator A = sum(a_i n_i) as large as
-it can be. So Gamma commutes with A, and gives the j-th weight to the level L_j. Within those
-blocks the point is an interior one again.
+The search varies a density matrix Gamma of many electrons. On the boundary of the domain its
+multipliers diverge, so we first make the problem smaller. A pinned constraint a.lambda = sum(w_j
+L_j) says that Gamma makes the operator A = sum(a_i n_i) as large as it can be. So Gamma commutes
+with A, and gives the j-th weight to the level L_j. Gamma thus splits into one block for each level,
+and for those blocks the point is an interior one again.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sage_spinpoly.applications.constrained_search.face import face_normal, weighted_levels
-from sage_spinpoly.applications.constrained_search.low_states import LargeSearch, Part
+from sage_spinpoly.applications.constrained_search.low_states import InvariantPart, LargeSearch
 from sage_spinpoly.applications.constrained_search.search import Block, Search
 from sage_spinpoly.applications.hamiltonians.arrays import (
     ArrayLike,
@@ -40,7 +41,7 @@ from sage_spinpoly.core.states.block_densities import natural_orbitals
 from sage_spinpoly.core.states.operators import generators
 from sage_spinpoly.core.states.rotation import block_labels, within_blocks
 from sage_spinpoly.relaxed.membership.report import Membership
-from sage_spinpoly.relaxed_polytope import SpinPolytope
+from sage_spinpoly.relaxed_polytope import RelaxedPolytope
 
 #: The most states of a dense search, which diagonalises about a hundred matrices.
 MAX_SEARCH_STATES = 1_000
@@ -50,7 +51,7 @@ MAX_SEARCH_ENTRIES = 50_000_000
 MAX_SPARSE_ENTRIES = 300_000
 
 
-class Place(NamedTuple):
+class NaturalPoint(NamedTuple):
     """A point of the polytope, in the orbitals that make it diagonal."""
 
     #: The natural orbitals or the sites, as columns. Those of one irrep go from full to empty.
@@ -71,7 +72,7 @@ class Question:
     #: The Hamiltonian.
     H: Hamiltonian
     #: The polytope.
-    polytope: SpinPolytope
+    polytope: RelaxedPolytope
     #: Its weights, as floats.
     weights: np.ndarray
     #: The 1RDM, or the density as a diagonal matrix.
@@ -95,10 +96,12 @@ class Question:
 
     def one_body_cost(self) -> np.ndarray:
         """Return the one-body part of the energy that is minimised: the hopping of a lattice."""
-        return (self.H.h - np.diag(np.diag(self.H.h))) * self.lattice
+        if not self.lattice:
+            return np.zeros_like(self.H.h)
+        return self.H.h - np.diag(np.diag(self.H.h))
 
     @cached_property
-    def place(self) -> Place:
+    def place(self) -> NaturalPoint:
         """The nearest admissible point, and the face that it lies on."""
         P, d, blocks = self.polytope, len(self.gamma), self.H.sector.blocks()
         if self.lattice:
@@ -109,18 +112,20 @@ class Question:
         else:
             values, orbitals = natural_orbitals(self.gamma, block_labels(blocks))
         if self.membership is None:
-            return Place(orbitals, values + (self.H.sector.N - values.sum()) / d, np.zeros(d))
+            return NaturalPoint(
+                orbitals, values + (self.H.sector.N - values.sum()) / d, np.zeros(d)
+            )
         # The report holds rationals, whose projection is exact: it lies on its face, not beside.
         point = P.project(self.membership.occupations)
         normal = face_normal(P, point, self.membership)
-        return Place(orbitals, np.array([float(x) for x in point]), normal)
+        return NaturalPoint(orbitals, np.array([float(x) for x in point]), normal)
 
     def normal(self) -> np.ndarray | None:
         """Return the outer normal on the boundary, and ``None`` inside."""
         return self.place.matrix(self.place.normal) if self.place.normal.any() else None
 
-    def search(self) -> tuple[Search, np.ndarray | None]:
-        """Return the search with dense matrices, and the outer normal of its face."""
+    def search(self) -> Search:
+        """Return the search with dense matrices."""
         H, basis, normal = self.H, self.basis(), self.normal()
         size, instead = H.sector.dimension(), 'Use algorithm="sparse"'
         what = f"The dense search for {label(H.sector)} has {{}}"
@@ -135,7 +140,7 @@ class Question:
             )
         cost = Operator(H.sector, self.one_body_cost(), H.eri).matrix().toarray()
         target = (basis @ self.place.matrix(self.place.occupations).T.ravel()).real
-        return Search(cost, E.stacked(basis), target, blocks), normal
+        return Search(cost, E.stacked(basis), target, blocks)
 
     def large_search(self) -> LargeSearch:
         """Return the search in the natural orbitals, where each block is a set of basis states."""
@@ -151,7 +156,9 @@ class Question:
         )
         heights = -E.occupations @ normal
         order = np.argsort(heights, kind="stable")
-        parts = [Part(order[run], w) for run, w in weighted_levels(heights[order], self.weights)]
+        parts = [
+            InvariantPart(order[run], w) for run, w in weighted_levels(heights[order], self.weights)
+        ]
         # The start undoes the mean field, and puts the orbitals in the order of their occupations.
         mean = np.einsum("pqrr,r", eri, occupations) - np.einsum("prrq,r", eri, occupations) / 2
         return LargeSearch(E, cost, basis, occupations, parts, -mean)

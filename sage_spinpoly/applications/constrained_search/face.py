@@ -11,20 +11,24 @@ from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.states.operators import generators
 from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.relaxed.membership.slacks import frozen
-from sage_spinpoly.relaxed_polytope import SpinPolytope
+from sage_spinpoly.relaxed_polytope import RelaxedPolytope
 
 # A functional changes like the square root of a slack, so only rounding may count as zero.
 _PINNED = QQ((1, 10**13))
 
 
 def weighted_levels(values: np.ndarray, weights: np.ndarray) -> list[tuple[slice, np.ndarray]]:
-    """Split increasing ``values`` into runs of equal ones. Return those that get weights."""
+    """
+    Split increasing ``values`` into runs of equal ones, and give the weights to the first values.
+
+    Return each run that gets a weight, with its weights.
+    """
     starts = [0, *np.flatnonzero(np.diff(values) > 1e-8) + 1, len(values)]
     runs = (slice(start, stop) for start, stop in pairwise(starts))
     return [(run, weights[run]) for run in runs if run.start < len(weights)]
 
 
-def _from_constraints(P: SpinPolytope, point: Vector) -> np.ndarray:
+def _from_constraints(P: RelaxedPolytope, point: Vector) -> np.ndarray:
     """Return the sum of the normals of all pinned constraints."""
     values, d, pinned = np.array([float(x) for x in point]), len(point), float(_PINNED)
     (full, empty), (A, b) = frozen(P.sector, list(point), _PINNED), P.inequalities()
@@ -33,10 +37,12 @@ def _from_constraints(P: SpinPolytope, point: Vector) -> np.ndarray:
     # Equal occupations can be exchanged, and the exchanged constraints are pinned as well.
     groups = np.cumsum(np.diff(values, prepend=values[0]) < -pinned)
     normal = (np.bincount(groups, total) / np.bincount(groups))[groups]
-    return normal * (np.ptp(normal) > 1e-9)
+    if np.ptp(normal) <= 1e-9:  # a constant is no normal, since the sum is fixed
+        return np.zeros(d)
+    return normal
 
 
-def _from_projections(P: SpinPolytope, point: Vector) -> np.ndarray:
+def _from_projections(P: RelaxedPolytope, point: Vector) -> np.ndarray:
     """
     Return a normal without a list of constraints.
 
@@ -60,12 +66,12 @@ def _from_projections(P: SpinPolytope, point: Vector) -> np.ndarray:
     return normal
 
 
-def face_normal(P: SpinPolytope, point: Vector, report: Membership) -> np.ndarray:
+def face_normal(P: RelaxedPolytope, point: Vector, report: Membership) -> np.ndarray:
     """
     Return an outer normal of the smallest face that holds ``point``, or zeros if it is inside.
 
-    The point is exact, and decreases within each irrep. The ``report`` of its check shows whether
-    the constraints are at hand.
+    The point is exact, and decreases within each irrep. The list of constraints is the quicker way,
+    and is used if the ``report`` of the check shows that it is at hand. Projections always work.
     """
     listed = P.sector.symmetry is None and report.slacks is not None
     return _from_constraints(P, point) if listed else _from_projections(P, point)

@@ -9,14 +9,14 @@ from sage_spinpoly.applications.hamiltonians.arrays import real_array
 from sage_spinpoly.core.aliases import Numbers
 from sage_spinpoly.core.errors import ComputationError, InputError
 from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
-from sage_spinpoly.relaxed_polytope import SpinPolytope
+from sage_spinpoly.relaxed_polytope import RelaxedPolytope
 
 _TOLERANCE = 1e-9
 
 
-def checked_polytope(P: object) -> SpinPolytope:
+def checked_polytope(P: object) -> RelaxedPolytope:
     """Return ``P``, which must be a polytope."""
-    if not isinstance(P, SpinPolytope):
+    if not isinstance(P, RelaxedPolytope):
         raise InputError(
             f"P is a {type(P).__name__}, but must be a polytope of one sector, relaxed, such as "
             "SpinSector(N, S, d).polytope(w)."
@@ -24,7 +24,7 @@ def checked_polytope(P: object) -> SpinPolytope:
     return P
 
 
-def _admissible(P: SpinPolytope, values: Numbers, name: str) -> np.ndarray:
+def _admissible(P: RelaxedPolytope, values: Numbers, name: str) -> np.ndarray:
     array = real_array(values, name, (P.sector.d,))
     membership = P.check(array, tolerance=_TOLERANCE)
     if not membership:
@@ -35,7 +35,7 @@ def _admissible(P: SpinPolytope, values: Numbers, name: str) -> np.ndarray:
     return array
 
 
-def _majorizing_mixture(P: SpinPolytope, sums: np.ndarray) -> np.ndarray:
+def _majorizing_mixture(P: RelaxedPolytope, sums: np.ndarray) -> np.ndarray:
     """Return the mixture of generating vertices whose partial sums fall least short of these."""
     vertices = np.array([[float(x) for x in vertex] for vertex in P.generating_vertices()])
     count = len(vertices)
@@ -54,7 +54,7 @@ def _majorizing_mixture(P: SpinPolytope, sums: np.ndarray) -> np.ndarray:
 
 
 def one_rdm_with_density(
-    P: SpinPolytope, rho: Numbers, occupations: Numbers | None = None
+    P: RelaxedPolytope, rho: Numbers, occupations: Numbers | None = None
 ) -> np.ndarray:
     r"""
     Return a representable 1RDM whose diagonal is ``rho``, to within 1e-9 for each site.

@@ -1,9 +1,10 @@
 """
 The lowest levels of C + sum(y_a A_a) in a sector that is too large for dense matrices.
 
-An iterative eigensolver gives Ritz values, which lie above the levels, and it can miss a level
-altogether. Either would make the dual too large, so that it is no bound. Two steps mend that.
-Let X hold the states found, with the Ritz values T and the residuals R.
+``search.py`` defines those symbols, and the lower bound that the levels give. An iterative
+eigensolver gives Ritz values, which lie above the levels, and it can miss a level altogether.
+Either would make the bound too large, and so false. Two steps mend that. Let X hold the states
+found, with the Ritz values T and the residuals R.
 
 1. The operator is at least some mu on the complement of X. Lanczos tests that from a random
    vector, which owes nothing to the search. It overlooks a state below mu only if the vector is
@@ -26,10 +27,10 @@ from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.core.states.operators import Generators
 from sage_spinpoly.core.states.rotation import eigh_by_blocks
 
-# The residual of the Lanczos test over its eigenvalue, which is about the chance of a miss.
+# The relative residual at which the Lanczos test stops. It is about the chance to miss a state.
 _DOUBT = 1e-6
-# It need not tell apart levels closer than this, in units of the scale. Within a level of many
-# states, the chance of a miss is then about this over the depth of the missed state.
+# The test need not tell apart levels closer than this, in units of the scale. Where many states
+# share a level, the chance to miss a lower one is then about this, divided by how far below it is.
 _RESOLUTION = 1e-10
 #: The states that are followed beyond the occupied ones, so that a level on its way down is seen.
 SPARE = 2
@@ -37,7 +38,7 @@ SPARE = 2
 Apply = Callable[[np.ndarray], np.ndarray]
 
 
-class Part(NamedTuple):
+class InvariantPart(NamedTuple):
     """A set of basis states that Gamma leaves invariant, and the weights that it has there."""
 
     rows: np.ndarray
@@ -53,7 +54,7 @@ class LargeSearch:
         cost: Operator,
         basis: Sparse,
         occupations: np.ndarray,
-        parts: list[Part],
+        parts: list[InvariantPart],
         mean_field: np.ndarray,
     ) -> None:
         self.generators, self.cost, self.basis, self.parts = generators, cost, basis, parts
@@ -63,8 +64,10 @@ class LargeSearch:
         state = self.random.standard_normal(cost.size) / np.sqrt(cost.size)
         image = cost.apply(state)
         mean = (state @ image).real / (state @ state)
-        # For one electron C is nothing but rounding, while the start has the size of the integrals.
-        least = max(1e-3 * abs(mean), abs(mean_field).max() * (occupations.sum() < 1.5))
+        least = 1e-3 * abs(mean)
+        if occupations.sum() < 1.5:
+            # For one electron C is only rounding, while the start has the size of the integrals.
+            least = max(least, abs(mean_field).max())
         #: The unit of energy to which accuracies refer: about the spread of the levels of C.
         self.scale = float(max(6 * np.linalg.norm(image - mean * state), least)) or 1.0
         self.start = self.coordinates(mean_field - self.scale / 10 * np.diag(occupations))
@@ -80,13 +83,13 @@ class LargeSearch:
         """Return the matrix of the one-body operator sum(y_a A_a)."""
         return (self.basis.T @ y).reshape(self.generators.d, -1)
 
-    def embedded(self, part: Part, states: np.ndarray) -> np.ndarray:
+    def embedded(self, part: InvariantPart, states: np.ndarray) -> np.ndarray:
         """Return states of one part in the basis of the whole sector."""
         whole = np.zeros((self.cost.size, *states.shape[1:]), states.dtype)
         whole[part.rows] = states
         return whole
 
-    def excite(self, part: Part, state: np.ndarray) -> np.ndarray:
+    def excite(self, part: InvariantPart, state: np.ndarray) -> np.ndarray:
         """Return each A_a times one ``state``, within its part, as rows."""
         whole = (self.operators @ self.embedded(part, state)).reshape(len(self.target), -1)
         return whole if len(part.rows) == self.cost.size else whole[:, part.rows]
@@ -108,10 +111,10 @@ class LargeSearch:
         return bool(weights @ levels[: len(weights)] - y @ self.target > 1e-13 * abs(levels).max())
 
 
-class Levels:
+class PartOperator:
     """The operator C + sum(y_a A_a) on one part."""
 
-    def __init__(self, search: LargeSearch, part: Part, y: np.ndarray) -> None:
+    def __init__(self, search: LargeSearch, part: InvariantPart, y: np.ndarray) -> None:
         self.search, self.part = search, part
         potential = search.potential(y)
         self._operator = search.cost.plus(potential)
@@ -123,7 +126,10 @@ class Levels:
         return self._operator.apply(self.search.embedded(self.part, states))[self.part.rows]
 
     def distances(self, level: float) -> np.ndarray:
-        """Return a positive diagonal that stands for the operator less ``level``."""
+        """
+        Return a positive diagonal that approximates the operator minus ``level``, as a
+        preconditioner.
+        """
         return np.maximum(self.diagonal - level, 0) + self.search.scale / 50
 
     def as_operator(self, apply: Apply) -> LinearOperator:
@@ -158,9 +164,10 @@ class Levels:
 
     def improved(self, states: np.ndarray, level: float, residual: float, steps: int) -> np.ndarray:
         """
-        Return the lowest states in the span of all that some ``steps`` of LOBPCG try.
+        Run some ``steps`` of LOBPCG, and return the lowest states in the span of all that it tried.
 
-        Its own answer is the step of least residual. That is the first if a new level turns up.
+        We do not take its own answer, which is the step with the least residual. If a new level
+        turns up on the way, that is the first step, and the level would be lost.
         """
         tried, images = [], []
 
@@ -177,10 +184,10 @@ class Levels:
         return span @ (mixing @ np.linalg.eigh(matrix)[1][:, : states.shape[1] + SPARE])
 
 
-class Claim(NamedTuple):
-    """That the operator is at least ``floor`` on the complement of some Ritz ``states``."""
+class FloorClaim(NamedTuple):
+    """The claim that all levels but those of some Ritz ``states`` lie at ``floor`` or above."""
 
-    levels: Levels
+    levels: PartOperator
     values: np.ndarray
     states: np.ndarray
     floor: float
@@ -188,7 +195,7 @@ class Claim(NamedTuple):
     margin: float = np.inf
 
     def bound(self) -> float:
-        """Return the lower bound on the weighted levels that follows, less some rounding."""
+        """Return the lower bound on the weighted sum of the lowest levels, if the claim is true."""
         levels, values, states, floor, _ = self
         R = np.linalg.qr(levels.apply(states) - states * values)[1]
         below = np.block([[np.diag(values), R.conj().T], [R, floor * np.eye(len(values))]])

@@ -1,10 +1,11 @@
 """
 The constrained search by Newton's method on its dual.
 
-The dual is concave in the few multipliers y, but has kinks where levels cross, and its maximum
-often lies on one. Entropy at a temperature T rounds the kinks off. The gradient is then the
-mismatch of an admissible thermal ensemble, whose cost is within T log(states) of the minimum
-once the mismatch vanishes. So the maximum is followed while T is lowered.
+The *dual* is the lower bound of ``search.py``, as a function of the few multipliers y. It is
+concave, but has kinks where levels cross, and its maximum often lies on one. Entropy at a
+temperature T rounds the kinks off. The gradient is then the mismatch of an admissible thermal
+ensemble, whose cost is within T log(states) of the minimum once the mismatch vanishes. So the
+maximum is followed while T is lowered.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from scipy.special import exprel, xlogy
 from sage_spinpoly.applications.constrained_search.search import (
     Block,
     Search,
-    Solution,
+    SearchSolution,
     admissible,
     pooled,
 )
@@ -76,13 +77,15 @@ class _Thermal:
 
 
 class Spring(NamedTuple):
-    """A term -(y - centre).stiffness.(y - centre) / 2 of the dual."""
+    """
+    A term -(y - centre).stiffness.(y - centre) / 2 of the dual, which keeps y near ``centre``.
+    """
 
     centre: np.ndarray
     stiffness: np.ndarray
 
 
-class Point:
+class DualPoint:
     """The smoothed dual at ``y``."""
 
     def __init__(
@@ -101,7 +104,7 @@ class Point:
         #: The rounding error of a level.
         self.noise = 1e-15 * max(search.scale, *(abs(part.levels).max() for part in self.parts))
 
-    def after(self, search: Search, step: np.ndarray) -> Solution:
+    def after(self, search: Search, step: np.ndarray) -> SearchSolution:
         """Return the ensemble after a last ``step``, which is too small to be taken in y."""
         return admissible(search, self.y, [part.after(search, step) for part in self.parts])
 
@@ -122,23 +125,29 @@ def _newton_step(curvature: np.ndarray, gradient: np.ndarray, radius: float) -> 
 
 
 def maximise(
-    search: Search, point: Point, radius: float, enough: float = 0
-) -> tuple[Point, np.ndarray | None]:
-    """Climb by trust-region steps. Return the top, and the step that remains if there is one."""
+    search: Search, point: DualPoint, radius: float, enough: float = 0
+) -> tuple[DualPoint, np.ndarray | None]:
+    """
+    Climb from ``point`` to the top of the dual, by steps in a trust region of initial ``radius``.
+
+    Return the top and one more Newton step, which is too small to take or gains less than
+    ``enough``. The step is ``None`` if the dual has no top, because the search is infeasible.
+    """
     curvature = None
     for _ in range(_STEPS_PER_STAGE):
         if not point.spring and point.value > search.cost_range[1] and search.separates(point.y):
             return point, None
         if curvature is None:
             curvature = np.sum([part.curvature(search) for part in point.parts], axis=0)
-            curvature += point.spring.stiffness if point.spring else 0
+            if point.spring:
+                curvature += point.spring.stiffness
         step = _newton_step(curvature, point.gradient, radius)
         length = float(np.linalg.norm(step))
         gain = step @ point.gradient - step @ curvature @ step / 2
         if gain < enough and length < radius / 2:
             return point, step
         floor = max(1e-12, 1e-15 * point.noise / point.temperature)
-        trial = Point(search, point.y + step, point.temperature, point.spring)
+        trial = DualPoint(search, point.y + step, point.temperature, point.spring)
         if gain > 100 * point.noise:
             quality = (trial.value - point.value) / gain
         else:  # the values differ by rounding only, but the slopes still tell
@@ -147,22 +156,25 @@ def maximise(
             small = abs(point.gradient).max()
             if small < floor or (not progress and small < 10 * point.noise / point.temperature):
                 return point, step
-        radius = length / 4 if quality < 0.25 else max(radius, 3 * length * (quality > 0.7))
+        if quality < 0.25:
+            radius = length / 4
+        elif quality > 0.7:
+            radius = max(radius, 3 * length)
         if quality > 0.01:
             point, curvature = trial, None
     return point, np.zeros_like(step)
 
 
-def solve_by_newton(search: Search) -> Solution:
+def solve_by_newton(search: Search) -> SearchSolution:
     """Return the best solution along the way to zero temperature."""
     temperature = 0.005 * search.scale
     y = trend = np.zeros(len(search.target))
-    best, least = Solution(y), np.inf
+    best, least = SearchSolution(y), np.inf
     for stage in range(_STAGES):
         radius = 10 * temperature + float(np.linalg.norm(trend))
-        point, step = maximise(search, Point(search, y + trend, temperature), radius)
+        point, step = maximise(search, DualPoint(search, y + trend, temperature), radius)
         if step is None:
-            return Solution(point.y)
+            return SearchSolution(point.y)
         # At a low temperature, rounding in y alone moves Gamma. So the last step acts on Gamma.
         found = point.after(search, step)
         gap = search.value(*found.ensemble()) - search.bound(point.y)
@@ -172,6 +184,7 @@ def solve_by_newton(search: Search) -> Solution:
         if least < _GOAL or error > 1000 * least:
             break
         # The maximum moves linearly with a low temperature.
-        trend = _COOLING * (point.y - y) * (stage > 0)
+        if stage > 0:
+            trend = _COOLING * (point.y - y)
         y, temperature = point.y, _COOLING * temperature
     return best

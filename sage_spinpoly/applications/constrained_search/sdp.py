@@ -16,7 +16,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from sage_spinpoly.applications.constrained_search.search import Search, Solution, admissible
+from sage_spinpoly.applications.constrained_search.search import Search, SearchSolution, admissible
 from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.optional import require
@@ -71,18 +71,20 @@ def _majorized(
             matrix = matrix + drop * np.eye(n)
         elif drop:
             X = cp.Variable((n, n), **{"hermitian" if imaginary else "symmetric": True})
-            conditions += [X >> 0, cp.trace(X) == k, *[X << np.eye(n)] * (k > 1)]
+            conditions += [X >> 0, cp.trace(X) == k]
+            if k > 1:  # for k = 1 this follows from the trace
+                conditions.append(X << np.eye(n))
             matrix = matrix + drop * X
     return matrix, conditions
 
 
-def solve_by_sdp(search: Search) -> Solution:
+def solve_by_sdp(search: Search) -> SearchSolution:
     """Return Clarabel's solution, or a separating direction that has been verified."""
     cp = require("cvxpy", "cvxpy", 'algorithm="sdp"')
     size, imaginary = len(search.cost), np.iscomplexobj(search.operators)
     sizes = [size if block.span is None else block.span.shape[1] for block in search.blocks]
     check_limit(
-        max(sizes) * (1 + imaginary),
+        2 * max(sizes) if imaginary else max(sizes),
         MAX_SDP_STATES,
         "The semidefinite program has a real matrix of {} rows",
         'Use algorithm="newton"',
@@ -94,7 +96,9 @@ def solve_by_sdp(search: Search) -> Solution:
         rows, unit = block.restrict(matrices).reshape(-1, n * n), np.eye(n).ravel()
         parts.append(part)
         conditions += needed
-        effects.append((rows - np.outer(rows @ unit, unit) / n)[1:] * bool(needed))
+        # What a change of this block can do to the constraints. A fixed block can do nothing.
+        traceless = (rows - np.outer(rows @ unit, unit) / n)[1:]
+        effects.append(traceless if needed else np.zeros_like(traceless))
         traces = traces + rows @ cp.vec(part, order="F")
     traces = cp.real(traces) if imaginary else traces
     mismatch = traces[1:] - search.target
@@ -118,7 +122,7 @@ def solve_by_sdp(search: Search) -> Solution:
     if run_clarabel(cp.Problem(cp.Minimize(distance), [*conditions, above, below])) is not None:
         y = above.dual_value - below.dual_value
         if search.separates(y):
-            return Solution(y)
+            return SearchSolution(y)
     if found is None:
         raise ComputationError(
             "Clarabel neither solved the search nor proved it infeasible. The point is probably "

@@ -1,9 +1,10 @@
 """
 The constrained search, as a problem about matrices.
 
-Minimise Tr(C Gamma) over the density matrices Gamma whose spectrum is majorized by w and that
-have Tr(A_a Gamma) = b_a. For every y, the weighted sum of the lowest eigenvalues of
-C + sum(y_a A_a), less y.b, is a lower bound. Nothing here knows the polytope.
+C is the energy that is minimised, and the one-body operators A_a have the prescribed expectation
+values b_a. Minimise Tr(C Gamma) over the density matrices Gamma whose spectrum is majorized by w
+and that have Tr(A_a Gamma) = b_a. For any multipliers y, the weighted sum of the lowest eigenvalues
+of C + sum(y_a A_a), less y.b, is a lower bound. Nothing here knows the polytope.
 """
 
 from __future__ import annotations
@@ -35,7 +36,7 @@ class Block(NamedTuple):
         return vectors if self.span is None else self.span @ vectors
 
 
-class Solution(NamedTuple):
+class SearchSolution(NamedTuple):
     """What a solver found. It has no states if y proves that the search is infeasible."""
 
     #: The multipliers.
@@ -101,7 +102,7 @@ class Search:
 
     def bound(self, y: np.ndarray, with_cost: bool = True) -> float:
         """Return the lower bound that ``y`` gives, less an allowance for rounding."""
-        matrix = self.field(y) + with_cost * self.cost
+        matrix = self.field(y) + self.cost if with_cost else self.field(y)
         total = sum(
             block.weights @ np.linalg.eigvalsh(block.restrict(matrix))[: len(block.weights)]
             for block in self.blocks
@@ -145,8 +146,13 @@ def pooled(
     return populations, pools
 
 
-def admissible(search: Search, y: np.ndarray, parts: list[np.ndarray]) -> Solution:
-    """Turn the blocks of a nearly admissible Gamma into a solution that w does majorize."""
+def admissible(search: Search, y: np.ndarray, parts: list[np.ndarray]) -> SearchSolution:
+    """
+    Return the solution for the blocks ``parts`` of a Gamma that w majorizes only up to small
+    errors.
+
+    Its eigenvalues are moved as little as it takes for w to majorize them exactly.
+    """
     populations, states = [], []
     for block, part in zip(search.blocks, parts, strict=True):
         values, vectors = np.linalg.eigh(part)
@@ -156,4 +162,4 @@ def admissible(search: Search, y: np.ndarray, parts: list[np.ndarray]) -> Soluti
         populations.append(shares[kept])
         states.append(block.embed(vectors[:, ::-1][:, kept]))
     order = np.argsort(-np.concatenate(populations), kind="stable")
-    return Solution(y, np.concatenate(populations)[order], np.hstack(states)[:, order])
+    return SearchSolution(y, np.concatenate(populations)[order], np.hstack(states)[:, order])

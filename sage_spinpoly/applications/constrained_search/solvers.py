@@ -15,7 +15,7 @@ from sage_spinpoly.applications.constrained_search.domain import (
 from sage_spinpoly.applications.constrained_search.low_states import LargeSearch
 from sage_spinpoly.applications.constrained_search.newton import solve_by_newton
 from sage_spinpoly.applications.constrained_search.sdp import solve_by_sdp
-from sage_spinpoly.applications.constrained_search.search import Search, Solution
+from sage_spinpoly.applications.constrained_search.search import Search, SearchSolution
 from sage_spinpoly.applications.constrained_search.sparse_search import solve_by_subspaces
 from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.relaxed.fan.run import progress_bar
@@ -28,11 +28,11 @@ _DENSE_STATES = 500
 _GOOD = 1e-8
 
 
-class Outcome(NamedTuple):
+class SolvedSearch(NamedTuple):
     """A search, with its solution and the lower bound."""
 
     search: Search | LargeSearch
-    found: Solution
+    found: SearchSolution
     bound: float
     #: The potential in the orbitals of H.
     potential: np.ndarray
@@ -46,8 +46,14 @@ class Outcome(NamedTuple):
         return gap, mismatch, max(gap / max(1, self.search.scale), mismatch)
 
 
-def solved(asked: Question, algorithm: str, progress: bool) -> Outcome:
-    """Run the search that ``algorithm`` names."""
+def solved(asked: Question, algorithm: str, progress: bool) -> SolvedSearch:
+    """
+    Run the search that ``algorithm`` names.
+
+    "newton" chooses by size. A small sector gets the dense search, whose bound needs no test, and a
+    large one can have only the sparse search. In between the sparse one is tried first, because it
+    is faster, and the dense one takes over if that fails or is not accurate.
+    """
     if algorithm == "newton":
         size = asked.H.sector.dimension()
         if size > MAX_SEARCH_STATES or asked.basis().shape[0] * size**2 > MAX_SEARCH_ENTRIES:
@@ -62,8 +68,8 @@ def solved(asked: Question, algorithm: str, progress: bool) -> Outcome:
             found, bound = solve_by_subspaces(
                 large, lambda share: bar.update(max(int(99 * share) - bar.n, 0))
             )
-        return Outcome(large, found, bound, U @ large.potential(found.y) @ U.conj().T)
-    search, _ = asked.search()
+        return SolvedSearch(large, found, bound, U @ large.potential(found.y) @ U.conj().T)
+    search = asked.search()
     found = solve_by_sdp(search) if algorithm == "sdp" else solve_by_newton(search)
     potential = (asked.basis().T @ found.y).reshape(asked.gamma.shape)
-    return Outcome(search, found, search.bound(found.y), potential)
+    return SolvedSearch(search, found, search.bound(found.y), potential)

@@ -15,8 +15,8 @@ from math import log
 import numpy as np
 
 from sage_spinpoly.applications.constrained_search.low_states import LargeSearch
-from sage_spinpoly.applications.constrained_search.newton import Point, Spring, maximise
-from sage_spinpoly.applications.constrained_search.search import Solution
+from sage_spinpoly.applications.constrained_search.newton import DualPoint, Spring, maximise
+from sage_spinpoly.applications.constrained_search.search import SearchSolution
 from sage_spinpoly.applications.constrained_search.subspace import Mixture, Subspace, restricted
 from sage_spinpoly.core.errors import ComputationError
 
@@ -25,6 +25,17 @@ _ROUNDS = 150
 _ATTEMPTS = 8
 # The gain of the first round and of the last, in units of LargeSearch.scale.
 _FIRST, _GOAL = 1e-2, 1e-9
+
+
+def _stiffening(quality: float) -> float:
+    """Return the factor for the spring, given which share of its expected gain a step had."""
+    if quality < 0.1:
+        return 2
+    if quality < 0.6:
+        return 1.3
+    if quality > 1.2:
+        return 0.7
+    return 1
 
 
 class _Climb:
@@ -37,18 +48,23 @@ class _Climb:
         self.spaces = [Subspace(search, part) for part in search.parts]
         for space in self.spaces:
             space.refine(self.y, self.gain, steps=16)
-        self._note(Point(restricted(self.spaces), self.y, self.temperature))
+        self._note(DualPoint(restricted(self.spaces), self.y, self.temperature))
 
-    def _note(self, point: Point) -> None:
-        """Keep the occupied states, whose response the next spring stands for."""
+    def _note(self, point: DualPoint) -> None:
+        """
+        Remember the occupied states at ``point``. The next spring is made from their response.
+        """
         self.mixtures = []
         for space, part in zip(self.spaces, point.parts, strict=True):
             k = min(int((part.shares > 1e-3).sum()), space.count)
             self.mixtures.append(Mixture(part.shares[:k], space.span @ part.vectors[:, :k]))
 
     def _spring(self) -> Spring:
+        """
+        Return a spring that is about as stiff as the states outside the subspaces make the dual.
+        """
         y, scale = self.y, self.search.scale
-        # A direction that no occupied state responds to needs a limit as well.
+        # A direction that no occupied state responds to must be held back as well.
         stiffness = np.eye(len(y)) * min(self.gain, scale) / (scale + np.linalg.norm(y)) ** 2 / 10
         for space, mixture in zip(self.spaces, self.mixtures, strict=True):
             stiffness += space.response(y, mixture, space.span)
@@ -57,7 +73,7 @@ class _Climb:
     def advance(self) -> None:
         """Climb within the subspaces, and add the lowest states at the top."""
         y, T, scale, model = self.y, self.temperature, self.search.scale, restricted(self.spaces)
-        here = Point(model, y, T, self._spring())
+        here = DualPoint(model, y, T, self._spring())
         top, _ = maximise(model, here, self.radius, enough=1e-3 * self.gain)
         self.gain = max(top.value - here.value, 0) + 1e-3 * _GOAL * scale
         self.radius = max(float(np.linalg.norm(top.y - y)), np.sqrt(T * scale))
@@ -68,19 +84,18 @@ class _Climb:
             space.refine(top.y, 0.01 * np.sqrt(self.gain * scale), min(5 + len(self.past), 24))
         self.past.append(top.y)
         model = restricted(self.spaces)
-        quality = (Point(model, top.y, T).value - Point(model, y, T).value) / self.gain
+        quality = (DualPoint(model, top.y, T).value - DualPoint(model, y, T).value) / self.gain
         if quality > 0:
             self.y = top.y
-        factor = 2 if quality < 0.1 else 1.3 if quality < 0.6 else 0.7 if quality > 1.2 else 1
-        self.tension = max(factor * self.tension, 0.3)
+        self.tension = max(_stiffening(quality) * self.tension, 0.3)
         # Newton's method crawls along a kink if the temperature is far below what is to be gained.
         warmest = min(self.gain / 100, _FIRST / 10 * scale)
         self.temperature = max(min(T, self.gain / 2), T / 10, warmest, 0.3 * _GOAL * scale)
 
-    def ensemble(self) -> Solution:
+    def ensemble(self) -> SearchSolution:
         """Return the ensemble at the top, moved by Newton steps until it has the 1RDM."""
         search, spaces, model = self.search, self.spaces, restricted(self.spaces)
-        here = Point(model, self.y, self.temperature, self._spring())
+        here = DualPoint(model, self.y, self.temperature, self._spring())
         top, step = maximise(model, here, self.radius)
         shares, mixing = top.after(model, 0 * top.y if step is None else step).ensemble()
         mixtures, stops = [], np.cumsum([space.span.shape[1] for space in spaces])
@@ -98,18 +113,18 @@ class _Climb:
             step = np.linalg.lstsq(response, mismatch, rcond=1e-13)[0]
             mixtures = [space.moved(top.y, step, m) for space, m in pairs]
         order = np.argsort(-shares, kind="stable")
-        return Solution(top.y, shares[order], states[:, order])
+        return SearchSolution(top.y, shares[order], states[:, order])
 
 
 def solve_by_subspaces(
     search: LargeSearch, report: Callable[[float], object]
-) -> tuple[Solution, float]:
+) -> tuple[SearchSolution, float]:
     """Return a solution and a confirmed lower bound. ``report`` gets the share that is done."""
     climb, scale, attempts = _Climb(search), search.scale, 0
     for left in reversed(range(_ROUNDS)):
         climb.advance()
         if search.separates(climb.y):
-            return Solution(climb.y), np.inf
+            return SearchSolution(climb.y), np.inf
         remaining = max(climb.gain, climb.temperature) / scale
         report(min(log(remaining / _FIRST) / log(_GOAL / _FIRST), 1))
         if remaining > _GOAL and left:

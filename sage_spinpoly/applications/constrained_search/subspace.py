@@ -10,10 +10,10 @@ from scipy.linalg import block_diag
 
 from sage_spinpoly.applications.constrained_search.low_states import (
     SPARE,
-    Claim,
+    FloorClaim,
+    InvariantPart,
     LargeSearch,
-    Levels,
-    Part,
+    PartOperator,
 )
 from sage_spinpoly.applications.constrained_search.search import Block, Search
 from sage_spinpoly.applications.hamiltonians.frames import nearest_frame
@@ -34,7 +34,7 @@ class Mixture(NamedTuple):
 class Subspace:
     """An orthonormal ``span``, and the matrices C and A_a on it."""
 
-    def __init__(self, search: LargeSearch, part: Part) -> None:
+    def __init__(self, search: LargeSearch, part: InvariantPart) -> None:
         self.search, self.part = search, part
         size, kind = len(part.rows), search.operators.dtype
         self.span = np.zeros((size, 0), kind)
@@ -46,7 +46,7 @@ class Subspace:
         if self.complete:
             self.extend(np.eye(size))
         else:
-            diagonal = Levels(search, part, search.start).diagonal
+            diagonal = PartOperator(search, part, search.start).diagonal
             noise = search.random.standard_normal((size, self.count))
             self.extend(noise / (diagonal - diagonal.min() + search.scale / 20)[:, None] ** 2)
 
@@ -76,12 +76,17 @@ class Subspace:
         """Add the lowest states at ``y``, with the best that the span has as a start."""
         if not self.complete:
             values, vectors = self.lowest(y)
-            levels = Levels(self.search, self.part, y)
+            levels = PartOperator(self.search, self.part, y)
             start = self.span @ vectors[:, : self.count]
             self.extend(levels.improved(start, values[0], residual, steps))
 
     def follow(self, populations: np.ndarray, past: Sequence[np.ndarray]) -> None:
-        """Follow the occupied states. Cut a full span back to what the last ``past`` y need."""
+        """
+        Choose how many states to follow, from their ``populations``.
+
+        If the span has grown too large, keep only the lowest states at the most recent of the
+        ``past`` y.
+        """
         r = len(self.part.weights)
         # No more than this are needed: an optimal Gamma has so low a rank.
         most = r + int(np.sqrt(2 * len(self.search.target))) + 2
@@ -95,7 +100,7 @@ class Subspace:
             self.span, self.matrices = self.span @ mixing, mixing.conj().T @ self.matrices @ mixing
 
     def _distances(self, y: np.ndarray) -> np.ndarray:
-        return Levels(self.search, self.part, y).distances(self.lowest(y)[0][0])
+        return PartOperator(self.search, self.part, y).distances(self.lowest(y)[0][0])
 
     def response(self, y: np.ndarray, mixture: Mixture, known: np.ndarray) -> np.ndarray:
         """
@@ -124,12 +129,12 @@ class Subspace:
         change -= states @ (states.conj().T @ change)
         return Mixture(mixture.populations, nearest_frame(states - change))
 
-    def claim(self, y: np.ndarray, accuracy: float) -> Claim:
+    def claim(self, y: np.ndarray, accuracy: float) -> FloorClaim:
         """Converge the lowest states at ``y``, and return what they say of all the others."""
         values, vectors = self.lowest(y)
-        r, levels = len(self.part.weights), Levels(self.search, self.part, y)
+        r, levels = len(self.part.weights), PartOperator(self.search, self.part, y)
         if self.complete:
-            return Claim(levels, values, self.span @ vectors, values[-1])
+            return FloorClaim(levels, values, self.span @ vectors, values[-1])
         # Residuals cost the bound their square over the gap above them, or else themselves.
         residual = np.sqrt(accuracy * (np.diff(values[r - 1 : self.count]).max() + accuracy)) / 4
         values, states = levels.converged(self.span @ vectors[:, : self.count], values[0], residual)
@@ -137,7 +142,7 @@ class Subspace:
         # The floor lies in the widest gap above the last weight, or just below a wide level.
         k = r + int(np.diff(values[r - 1 :]).argmax())
         margin = max((values[k] - values[k - 1]) / 2, 5 * accuracy)
-        return Claim(levels, values[:k], states[:, :k], values[k] - margin, margin)
+        return FloorClaim(levels, values[:k], states[:, :k], values[k] - margin, margin)
 
 
 def restricted(spaces: Sequence[Subspace]) -> Search:

@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 
 from sage_spinpoly.applications.constrained_search.convex import FunctionalValue, evaluate, evidence
 from sage_spinpoly.applications.constrained_search.domain import Question, question
-from sage_spinpoly.applications.constrained_search.search import Search, Solution
+from sage_spinpoly.applications.constrained_search.search import Search, SearchSolution
 from sage_spinpoly.applications.hamiltonians.frames import minimise_frame
 from sage_spinpoly.applications.hamiltonians.generators import hermitian_basis
 from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian, refuse_irrep
@@ -33,7 +33,7 @@ MAX_STARTS = 1_000
 _FEASIBLE = 1e-8
 
 
-def _local_search(search: Search, random: np.random.Generator) -> Solution | None:
+def _local_search(search: Search, random: np.random.Generator) -> SearchSolution | None:
     """Run the method of multipliers from random complex states. ``None`` if it ends infeasible."""
     blocks = search.blocks
     weights = np.concatenate([block.weights for block in blocks])
@@ -68,14 +68,16 @@ def _local_search(search: Search, random: np.random.Generator) -> Solution | Non
         if size < _FEASIBLE or penalty > 1e7:
             break
         y = y + penalty * error
-        penalty, previous = penalty * (10 if size > previous / 10 else 1), size
+        if size > previous / 10:
+            penalty *= 10
+        previous = size
     # Only a feasible ensemble gives an upper bound, so the last digits go to the constraints.
     frame = minimise_frame(distance, frame, rounds=2)
     feasible = abs(mismatch(frame)[0]).max() < _FEASIBLE
-    return Solution(y, weights, span @ frame) if feasible else None
+    return SearchSolution(y, weights, span @ frame) if feasible else None
 
 
-def _any_ensemble(asked: Question, tolerance: float, seed: int) -> Solution | None:
+def _any_ensemble(asked: Question, tolerance: float, seed: int) -> SearchSolution | None:
     """Return an ensemble that has the 1RDM, without regard to its energy."""
     values, orbitals = np.linalg.eigh(asked.gamma)
     found = find_state(asked.H.sector, values.tolist(), asked.weights.tolist(), seed=seed)
@@ -84,7 +86,7 @@ def _any_ensemble(asked: Question, tolerance: float, seed: int) -> Solution | No
     E = generators(asked.H.sector)
     own = np.linalg.eigh(E.one_rdm(found.states, asked.weights))[1]
     states = rotated(E, orbitals @ own.T, found.states.astype(complex))
-    return Solution(np.zeros(0), asked.weights, states)
+    return SearchSolution(np.zeros(0), asked.weights, states)
 
 
 def unrelaxed_functional(
@@ -131,7 +133,7 @@ def unrelaxed_functional(
         return FunctionalValue(
             name, asked.polytope, domain, math.inf, relaxed.lower_bound, notes=(note,)
         )
-    search, _ = asked.search()
+    search = asked.search()
     if not np.iscomplexobj(asked.gamma):  # complex states must keep the 1RDM real
         operators = generators(H.sector).stacked(hermitian_basis(H.sector.d, imaginary=True))
         zeros = np.zeros(H.sector.d**2 - len(search.target))

@@ -1,4 +1,4 @@
-"""The conventions for a pRDM, and the linear map from its entries to the orbital 1RDM."""
+"""The conventions for a reduced density matrix of p particles, a pRDM, and the map to its 1RDM."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ from sage_spinpoly.core.rationals import integer
 from sage_spinpoly.core.representation.particles import Spin
 from sage_spinpoly.core.representation.sector import Sector, label, width
 
-#: For each convention: the order of the indices, and the trace as a function of N and p.
+#: For each convention: the order of the indices, and the trace as a function of N and p. The two
+#: indices of each particle stand in pairs, in the two halves of the list, or nested like brackets.
 CONVENTIONS = {
     "pyscf": ("pairs", perm),
     "paper": ("halves", comb),
@@ -29,7 +30,7 @@ SPIN_ORDERS = ("interleaved", "blocked")
 
 
 @dataclass(frozen=True)
-class Layout:
+class RdmLayout:
     """What the shape of a pRDM says about it."""
 
     #: The number of particles.
@@ -45,6 +46,7 @@ class Layout:
         if self.wedge:
             return self._wedge_map()
         i, j, *rest = np.indices((n,) * (p + 1)).reshape(p + 1, -1)
+        # The entry (i, j) of the result sums over equal indices for all the other particles.
         indices = {
             "pairs": [j, i, *(k for k in rest for _ in range(2))] if p > 1 else [i, j],
             "halves": [i, *rest, j, *rest],
@@ -72,7 +74,9 @@ class Layout:
         return sparse.coo_matrix((entries, (rows, columns)), (n * n, size * size))
 
 
-def layout_of(shape: tuple[int, ...], sector: Sector, convention: str, p: Number | None) -> Layout:
+def layout_of(
+    shape: tuple[int, ...], sector: Sector, convention: str, p: Number | None
+) -> RdmLayout:
     """Return the layout of an array with this shape. A matrix is a 1RDM unless ``p`` is given."""
     if not isinstance(convention, str) or convention not in CONVENTIONS:
         raise InputError(f"Unknown convention {convention!r}. Use one of {', '.join(CONVENTIONS)}.")
@@ -81,12 +85,12 @@ def layout_of(shape: tuple[int, ...], sector: Sector, convention: str, p: Number
     if p > sector.N:
         raise InputError(f"N = {sector.N} {sector.particles} have no {p}RDM: p must be at most N.")
     has_spin = isinstance(sector, Spin)
-    for n in (d, 2 * d)[: 1 + has_spin]:
+    for n in (d, 2 * d) if has_spin else (d,):
         if shape in ((n,) * (2 * p), (n**p,) * 2):
-            return Layout(p, n)
+            return RdmLayout(p, n)
     # Only states that are antisymmetric in the indices are fixed by the increasing tuples.
     if (has_spin or width(sector) == 1) and shape == (comb(n, p),) * 2:
-        return Layout(p, n, wedge=True)
+        return RdmLayout(p, n, wedge=True)
     other = f", or {2 * d} with spin" if has_spin else " (only a SpinSector has spin orbitals)"
     raise InputError(
         f"A {p}RDM for {label(sector)} has {2 * p} axes of length {d}{other}, but this array has "
@@ -105,7 +109,9 @@ def spin_indices(d: int, spin_order: str | None) -> tuple[np.ndarray, np.ndarray
     return (2 * i, 2 * i + 1) if spin_order == "interleaved" else (i, i + d)
 
 
-def orbital_map(layout: Layout, sector: Sector, convention: str, spin_order: str | None) -> Sparse:
+def orbital_map(
+    layout: RdmLayout, sector: Sector, convention: str, spin_order: str | None
+) -> Sparse:
     """Return the sparse matrix from the flattened pRDM to the flattened orbital 1RDM."""
     result = layout.one_body_map(convention) * (
         sector.N / CONVENTIONS[convention][1](sector.N, layout.p)

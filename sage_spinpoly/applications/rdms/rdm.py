@@ -12,7 +12,7 @@ from sage_spinpoly.applications.hamiltonians.arrays import ArrayLike, hermitian_
 from sage_spinpoly.applications.rdms.contraction import (
     CONVENTIONS,
     SPIN_ORDERS,
-    Layout,
+    RdmLayout,
     layout_of,
     orbital_map,
     spin_indices,
@@ -23,7 +23,7 @@ from sage_spinpoly.core.optional import require
 from sage_spinpoly.core.representation.particles import Spin
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.membership.report import Membership
-from sage_spinpoly.relaxed_polytope import SpinPolytope
+from sage_spinpoly.relaxed_polytope import RelaxedPolytope
 
 # A trace within this relative error fits, so that five printed decimals pass.
 _ROUNDING = 1e-4
@@ -39,7 +39,12 @@ def _joined_spin_blocks(rdm: np.ndarray, convention: str) -> np.ndarray:
     return rdm
 
 
-def _check_trace(entries: np.ndarray, layout: Layout, sector: Sector, convention: str) -> None:
+def _check_trace(entries: np.ndarray, layout: RdmLayout, sector: Sector, convention: str) -> None:
+    """
+    Refuse an RDM whose trace does not fit its convention, and name the likely cause.
+
+    Another convention is the most common cause, then a missing spin, then another N.
+    """
     N = sector.N
 
     def trace(name: str) -> float:
@@ -68,7 +73,9 @@ def _check_trace(entries: np.ndarray, layout: Layout, sector: Sector, convention
 
 
 def _check_spin_order(one_body: np.ndarray, spin_order: str) -> None:
-    """The trace cannot tell the two orders apart, but the entries between the spins can."""
+    """
+    Give a notice if the entries between the two spins suggest the other order of spin orbitals.
+    """
     mixing = {
         order: abs(one_body[np.ix_(*spin_indices(len(one_body) // 2, order))]).max()
         for order in SPIN_ORDERS
@@ -80,7 +87,7 @@ def _check_spin_order(one_body: np.ndarray, spin_order: str) -> None:
 
 def _contracted(
     sector: Sector, rdm: ArrayLike, convention: str, spin_order: str | None, p: Number | None
-) -> tuple[np.ndarray, Layout]:
+) -> tuple[np.ndarray, RdmLayout]:
     array, sector = numeric_array(rdm, "The RDM"), sector.without_symmetry()
     if isinstance(sector, Spin):
         array = _joined_spin_blocks(array, convention)
@@ -132,7 +139,7 @@ def contract_rdm(
 
 
 def check_rdm(
-    P: SpinPolytope,
+    P: RelaxedPolytope,
     rdm: ArrayLike,
     convention: str,
     *,
@@ -168,7 +175,7 @@ def check_rdm(
 
 
 def rdm_constraints(
-    P: SpinPolytope,
+    P: RelaxedPolytope,
     rdm: Expression,
     convention: str,
     *,

@@ -21,13 +21,13 @@ from sage_spinpoly.applications.hamiltonians.hamiltonian import (
     refuse_irrep,
     setting,
 )
-from sage_spinpoly.applications.rdms.contraction import Layout, orbital_map
+from sage_spinpoly.applications.rdms.contraction import RdmLayout, orbital_map
 from sage_spinpoly.applications.rdms.rdm import rdm_constraints
 from sage_spinpoly.core.aliases import Document, Numbers
 from sage_spinpoly.core.errors import ComputationError, InputError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.optional import require
-from sage_spinpoly.relaxed_polytope import SpinPolytope
+from sage_spinpoly.relaxed_polytope import RelaxedPolytope
 
 #: The most orbitals of the variational 2RDM.
 MAX_TWO_RDM_ORBITALS = 6
@@ -38,7 +38,7 @@ class TwoRdmBound(ArrayResult):
     """A numerical lower bound on the ensemble energy. ``float()`` gives it."""
 
     #: The polytope of the sector and the weights.
-    polytope: SpinPolytope
+    polytope: RelaxedPolytope
     #: Whether the 1RDM was confined to the polytope.
     contraction: bool
     #: The least energy, core energy included.
@@ -61,7 +61,7 @@ class TwoRdmBound(ArrayResult):
     def _repr_(self) -> str:
         rows = {
             "energy": f"{decimals([self.energy], 6)} (numerical lower bound)",
-            "conditions": "P, Q, G, spin" + ", polytope" * self.contraction,
+            "conditions": "P, Q, G, spin, polytope" if self.contraction else "P, Q, G, spin",
             "gap": f"{self.gap:.1e}",
             "residual": f"{self.residual:.1e}",
         }
@@ -90,7 +90,8 @@ def two_rdm_bound(H: Hamiltonian, w: Numbers, *, contraction: bool = True) -> Tw
     Return the least energy of the 2RDMs that meet the conditions P, Q, G and have spin S.
 
     Those conditions know nothing of ``w``: alone (``contraction=False``) they bound the ground
-    state. :func:`rdm_constraints` raises the bound towards the ensemble energy.
+    state. :func:`rdm_constraints` raises the bound towards the ensemble energy. It stays a weak
+    bound, as the example shows.
 
     EXAMPLES::
 
@@ -114,7 +115,9 @@ def two_rdm_bound(H: Hamiltonian, w: Numbers, *, contraction: bool = True) -> Tw
         "Add rdm_constraints to a program that is made for large 2RDMs",
     )
     D = cp.Variable((d * d, d * d), symmetric=True)
-    entries = orbital_map(Layout(2, d), H.sector, "physicist", None).tocsr() @ cp.vec(D, order="C")
+    entries = orbital_map(RdmLayout(2, d), H.sector, "physicist", None).tocsr() @ cp.vec(
+        D, order="C"
+    )
     gamma = cp.reshape(entries, (d, d), order="C")
     swap = np.eye(d * d)[np.arange(d * d).reshape(d, d).T.ravel()]
     conditions = [

@@ -11,6 +11,7 @@ from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.representation.irrep_states import filling, state_counts
 from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
 from sage_spinpoly.core.representation.kostka import kostka
+from sage_spinpoly.core.representation.particles import Spin
 from sage_spinpoly.core.representation.sector import Blocks, Columns, Configuration, Sector, label
 
 
@@ -69,7 +70,7 @@ class Symmetric(Sector):
     @property
     def S(self) -> Rational | None:
         """The total spin, or ``None`` unless the particles are electrons."""
-        return getattr(self.plain, "S", None)
+        return self.plain.S if isinstance(self.plain, Spin) else None
 
     @property
     def irrep(self) -> str:

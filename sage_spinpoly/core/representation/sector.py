@@ -53,6 +53,18 @@ class SectorBase(Whole):
     #: The irreps of the orbitals, or ``None`` if no spatial symmetry is fixed.
     symmetry: OrbitalSymmetry | None = None
 
+    if TYPE_CHECKING:  # Some kinds of sector store these, and others compute them.
+
+        @property
+        def S(self) -> Rational | tuple[Rational, ...] | None: ...
+        @property
+        def irrep(self) -> str | tuple[str, ...] | None: ...
+    else:
+        #: The total spin of electrons, or ``None``. An average has one for each state.
+        S = None
+        #: The irrep of the states, or ``None``. An average has one for each state.
+        irrep = None
+
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")
 

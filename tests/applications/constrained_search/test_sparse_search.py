@@ -10,7 +10,7 @@ from sage_spinpoly.applications import (
     relaxed_functional,
 )
 from sage_spinpoly.applications.constrained_search.domain import question
-from sage_spinpoly.applications.constrained_search.low_states import Claim, Levels
+from sage_spinpoly.applications.constrained_search.low_states import FloorClaim, PartOperator
 from sage_spinpoly.applications.constrained_search.subspace import Subspace
 
 W = [0.5, 0.3, 0.2]
@@ -89,7 +89,7 @@ def test_the_search_alone_proves_a_point_infeasible(rotated):
 def spectrum(rotated):
     search = question(CHAIN, rotated([1.5, 1.3, 1.1, 0.9, 0.7, 0.5]), W, 1e-9, lattice=False)
     search = search.large_search()
-    levels = Levels(search, search.parts[0], search.start)
+    levels = PartOperator(search, search.parts[0], search.start)
     matrix = levels.apply(np.eye(175))
     assert np.allclose(levels.diagonal, matrix.diagonal())
     return levels, matrix, *np.linalg.eigh(matrix)
@@ -98,10 +98,10 @@ def spectrum(rotated):
 def test_a_missed_level_is_found(spectrum):
     levels, _, values, vectors = spectrum
     floor = values[3:5].mean()
-    assert Claim(levels, values[:4], vectors[:, :4], floor).missed() is None
+    assert FloorClaim(levels, values[:4], vectors[:, :4], floor).missed() is None
     for lost in range(4):
         rest = np.delete(np.arange(4), lost)
-        assert Claim(levels, values[rest], vectors[:, rest], floor).missed() is not None
+        assert FloorClaim(levels, values[rest], vectors[:, rest], floor).missed() is not None
 
 
 @pytest.mark.parametrize("error", [1e-5, 1e-4, 1e-3])
@@ -110,7 +110,7 @@ def test_rough_states_still_give_a_bound(spectrum, error):
     noise = np.random.default_rng(0).standard_normal((175, 3))
     span = np.linalg.qr(vectors[:, :3] + error * noise)[0]
     ritz, mixing = np.linalg.eigh(span.T @ matrix @ span)
-    claim = Claim(levels, ritz, span @ mixing, values[2:4].mean())
+    claim = FloorClaim(levels, ritz, span @ mixing, values[2:4].mean())
     assert claim.missed() is None
     assert claim.bound() < values[:3] @ W < ritz @ W
 
