@@ -23,6 +23,7 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 # Methods that only the other parts of the package need. They may change in any release.
 _INTERNAL = """
+    lift listed_quasipinning
     moves
     claim leaves_room
     basis_assumed blocks body caption columns costs forcing formatted from_document

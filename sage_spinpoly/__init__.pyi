@@ -47,12 +47,18 @@ from sage_spinpoly.families.symbolic import FamilyConstraint, FamilyVertex
 from sage_spinpoly.output.code_export import export_code
 from sage_spinpoly.relaxed.facets.audit import Audit
 from sage_spinpoly.relaxed.membership.automatic import OrbitalSpins
-from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
+from sage_spinpoly.relaxed.membership.certificates import (
+    ConvexCombination,
+    Evidence,
+    SeparatingInequality,
+)
 from sage_spinpoly.relaxed.membership.check import possible_spins
-from sage_spinpoly.relaxed.membership.check_report import CheckReport
+from sage_spinpoly.relaxed.membership.check_report import CheckReport, LikelyCause
+from sage_spinpoly.relaxed.membership.error_bars import ErrorBars
 from sage_spinpoly.relaxed.membership.inclusion import Inclusion
 from sage_spinpoly.relaxed.membership.optimise import MatrixOptimum, NearestVertex, Optimum
 from sage_spinpoly.relaxed.membership.report import Membership
+from sage_spinpoly.relaxed.membership.slacks import NearVertex, Slack
 from sage_spinpoly.relaxed.polytope.constraint import Constraint
 from sage_spinpoly.relaxed.polytope.estimate import Estimate
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, Counts
@@ -68,9 +74,10 @@ from sage_spinpoly.sectors import (
     SymmetricSector,
     YoungSector,
 )
+from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
 from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
 from sage_spinpoly.unrelaxed.orbital_hierarchy import OrbitalHierarchy
-from sage_spinpoly.unrelaxed.pinning.selection import SelectionRule, selection_rule
+from sage_spinpoly.unrelaxed.pinning.selection import Selection, SelectionRule, selection_rule
 from sage_spinpoly.unrelaxed.proof.audit import UnrelaxedAudit
 from sage_spinpoly.unrelaxed.proof.theorem import UnrelaxedProof
 from sage_spinpoly.unrelaxed.proof.witnesses import ExactWitness
@@ -81,6 +88,7 @@ from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 
 __version__: str
 __all__ = [
+    "ActiveSpace",
     "AnyPolytope",
     "AnySector",
     "Audit",
@@ -101,9 +109,11 @@ __all__ = [
     "Coverage",
     "DenseConstraint",
     "Derivation",
+    "ErrorBars",
     "Estimate",
     "EveryRVerdict",
     "EveryRVerdicts",
+    "Evidence",
     "ExactWitness",
     "Explained",
     "FamilyConstraint",
@@ -114,11 +124,13 @@ __all__ = [
     "Hierarchy",
     "Inclusion",
     "InputError",
+    "LikelyCause",
     "LimitError",
     "LinearConstraint",
     "MatrixOptimum",
     "Membership",
     "MissingDependencyError",
+    "NearVertex",
     "NearestVertex",
     "Notice",
     "Occupations",
@@ -131,8 +143,10 @@ __all__ = [
     "PossibleWeights",
     "RangeVerdict",
     "RelaxedPolytope",
+    "Selection",
     "SelectionRule",
     "SeparatingInequality",
+    "Slack",
     "SpinPolytope",
     "SpinSector",
     "SpinpolyError",

@@ -41,9 +41,6 @@ class BestEnsemble(NamedTuple):
     direction: tuple[np.ndarray, np.ndarray]
 
 
-Found = BestEnsemble  # until cuts.py has switched
-
-
 def _joined(*matrices: np.ndarray) -> np.ndarray:
     return np.concatenate([matrix.ravel() for matrix in matrices])
 

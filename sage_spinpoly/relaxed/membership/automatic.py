@@ -43,23 +43,23 @@ Functions = Sequence[Sequence[int]]
 
 @dataclass(frozen=True)
 class OrbitalSpins:
-    r"""
-    The spins of the spin orbitals that a report is about.
-
-    EXAMPLES::
-
-        sage: from sage_spinpoly import OrbitalSpins
-        sage: OrbitalSpins(signs=(1, 1, -1), alpha=2).names()
-        ['alpha', 'alpha', 'beta']
-    """
+    """The spins of the spin orbitals that a report is about."""
 
     #: 1 for alpha and -1 for beta, in the order of the report's occupations.
     signs: tuple[int, ...]
     #: The number of alpha electrons. In an ensemble, it is the mean over the states.
-    alpha: Rational
+    alpha: Exact
 
     def names(self) -> list[str]:
-        """Return ``"alpha"`` or ``"beta"`` for each orbital."""
+        r"""
+        Return ``"alpha"`` or ``"beta"`` for each orbital.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import OrbitalSpins
+            sage: OrbitalSpins(signs=(1, 1, -1), alpha=2).names()
+            ['alpha', 'alpha', 'beta']
+        """
         return ["alpha" if sign > 0 else "beta" for sign in self.signs]
 
 
@@ -75,9 +75,7 @@ def as_good_as_equal(larger: float, smaller: float, full: int) -> bool:
     return larger - smaller <= _EQUAL * min(larger + smaller, 2 * full - larger - smaller)
 
 
-def _ties(
-    block: Sequence[int], x: Sequence[Rational], widths: Sequence[Rational]
-) -> list[list[int]]:
+def _ties(block: Sequence[int], x: Sequence[Rational], widths: Sequence[Exact]) -> list[list[int]]:
     """Split the orbitals of ``block`` into groups whose occupations cannot be told apart."""
     groups: list[list[int]] = []
     for j in block:
@@ -171,7 +169,7 @@ class SpinCounting:
         self,
         spins: OrbitalSpins,
         x: Sequence[Rational],
-        widths: Sequence[Rational],
+        widths: Sequence[Exact],
         blocks: Sequence[Sequence[int]],
         N: int,
         full: int = 0,
@@ -182,7 +180,7 @@ class SpinCounting:
         The ``blocks`` have the active orbitals. Of the others, the first ``full`` are filled.
         """
         self.signs, self.N = spins.signs, N - full
-        self.alpha = spins.alpha - spins.signs[:full].count(1)
+        self.alpha = QQ(spins.alpha) - spins.signs[:full].count(1)
         self.blocks = [_ties(block, x, widths) for block in blocks if block]
         self.determinant = self._determinant()
         self._programs = 0

@@ -16,7 +16,7 @@ from typing import Protocol, TypeAlias
 from sage_spinpoly.core.aliases import Document, Vector
 from sage_spinpoly.core.polytope import notation
 from sage_spinpoly.core.polytope.weights import Weights, majorizes, weighted_sum
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.irrep_coupling import levels_by_coupling
 from sage_spinpoly.core.representation.irrep_sector import Symmetric
 from sage_spinpoly.core.representation.kostka import kostka
@@ -26,28 +26,44 @@ from sage_spinpoly.relaxed.polytope.lineups import Lineup, SparseLineup, dense_l
 from sage_spinpoly.relaxed.polytope.polytope import Polytope
 
 #: How far each occupation may be off: one number for all, or one for each.
-Widths: TypeAlias = "Rational | Sequence[Rational]"
-
-
-_ONE = QQ(1)
+Widths: TypeAlias = "Exact | Sequence[Exact]"
 
 
 class Evidence(Protocol):
     """What the certificate of any report offers."""
 
     def proves(self, x: Sequence[Rational], tolerance: Widths, /) -> bool:
-        """Return whether this proves its verdict on the decreasing occupations ``x``."""
+        r"""
+        Return whether this proves its verdict on the decreasing occupations ``x``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
+            sage: proof = P.check([2, 0]).certificate
+            sage: proof.proves([2, 0], 1/100), proof.proves([2, 0], 1)
+            (True, False)
+        """
 
     def to_dict(self) -> Document:
-        """Return the record of a JSON document."""
+        r"""
+        Return the record of a JSON document.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
+            sage: P.check([2, 0]).certificate.to_dict()["bound"]
+            '3/2'
+        """
 
 
-def each_width(widths: Widths, d: int) -> Sequence[Rational]:
+def each_width(widths: Widths, d: int) -> list[Rational]:
     """Return one width for each of d occupations."""
-    return widths if isinstance(widths, Sequence) else [widths] * d
+    return list(map(QQ, widths)) if isinstance(widths, Sequence) else [QQ(widths)] * d
 
 
-def largest_change(x: Sequence[Rational], y: Sequence[Rational], scales: Widths = _ONE) -> Rational:
+def largest_change(x: Sequence[Rational], y: Sequence[Rational], scales: Widths = 1) -> Rational:
     """Return the largest difference between two points, each in units of its scale."""
     return max(abs(a - b) / s for a, b, s in zip(x, y, each_width(scales, len(x)), strict=True))
 
@@ -111,11 +127,8 @@ class ConvexCombination(Result):
 
         sage: from sage_spinpoly import SpinSector
         sage: report = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2]).check([5/4, 3/4])
-        sage: proof = report.certificate
-        sage: proof.shares, proof.lineups(), proof.vertices()
-        ((1,), [((2, 0), (1, 1))], [(3/2, 1/2)])
-        sage: proof.proves(report.occupations, 0)
-        True
+        sage: report.certificate, report.certificate.shares
+        (A convex combination of 1 generating vertex, (1,))
     """
 
     #: The polytope.
@@ -127,15 +140,43 @@ class ConvexCombination(Result):
     point: tuple[Rational, ...]
 
     def lineups(self) -> list[Lineup]:
-        """Return the lineup of each generating vertex."""
+        r"""
+        Return the lineup of each generating vertex: one configuration for each weight.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
+            sage: P.check([5/4, 3/4]).certificate.lineups()
+            [((2, 0), (1, 1))]
+        """
         return [dense_lineup(self.polytope.sector, lineup) for lineup in self._lineups]
 
     def vertices(self) -> list[Vector]:
-        """Return the generating vertices."""
+        r"""
+        Return the generating vertices.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
+            sage: P.check([5/4, 3/4]).certificate.vertices()
+            [(3/2, 1/2)]
+        """
         return [vertex(self.polytope.sector, l, self.polytope.weights) for l in self._lineups]
 
     def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
-        """Return whether this shows that the decreasing ``x`` is within ``tolerance``."""
+        r"""
+        Return whether this shows that the decreasing ``x`` is within ``tolerance``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
+            sage: proof = P.check([5/4, 3/4]).certificate
+            sage: proof.proves([5/4, 3/4], 0), proof.proves([2, 0], 0)
+            (True, False)
+        """
         lineups, mean = self.lineups(), [QQ(0)] * self.polytope.sector.d
         weights, total = self.polytope.weights, sum(self.polytope.weights, QQ(0))
         for share, lineup in zip(self.shares, lineups, strict=True):
@@ -180,9 +221,8 @@ class SeparatingInequality(Formula):
 
         sage: from sage_spinpoly import SpinSector
         sage: report = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2]).check([2, 0])
-        sage: proof = report.certificate
-        sage: proof.lineup(), proof.proves(report.occupations, 0)
-        (((2, 0), (1, 1)), True)
+        sage: report.certificate
+        l[1] <= 3/2
     """
 
     #: The polytope.
@@ -194,11 +234,30 @@ class SeparatingInequality(Formula):
     _lineup: SparseLineup
 
     def lineup(self) -> Lineup:
-        """Return the r best configurations for the coefficients, which fix the right side."""
+        r"""
+        Return the r best configurations for the coefficients, which fix the right side.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
+            sage: P.check([2, 0]).certificate.lineup()
+            ((2, 0), (1, 1))
+        """
         return dense_lineup(self.polytope.sector, self._lineup)
 
     def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
-        """Return whether this shows that the decreasing ``x`` is further off than ``tolerance``."""
+        r"""
+        Return whether this shows that the decreasing ``x`` is further off than ``tolerance``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
+            sage: proof = P.check([2, 0]).certificate
+            sage: proof.proves([7/4, 1/4], 0), proof.proves([3/2, 1/2], 0)
+            (True, False)
+        """
         a, lineup = sorted_in_blocks(self.polytope.sector, self.coefficients), self.lineup()
         levels = [weighted_sum(a, n) for n in lineup]
         return (

@@ -23,7 +23,7 @@ from sage_spinpoly.relaxed.fan import backends
 from sage_spinpoly.relaxed.membership.certificates import ConvexCombination, SeparatingInequality
 from sage_spinpoly.relaxed.membership.decision import bounds, decide
 from sage_spinpoly.relaxed.membership.distance import Gauge, Mixture, Separation
-from sage_spinpoly.relaxed.membership.error_bars import ErrorBars, decide_with_bars
+from sage_spinpoly.relaxed.membership.error_bars import ErrorBars, bars_of, decide_with_bars
 from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.relaxed.membership.slacks import Slack, slacks_at
 from sage_spinpoly.relaxed.polytope.constraint import constraint_for
@@ -125,7 +125,7 @@ def measured(
     """Return what every check starts from: the point, its tolerance and its error bars."""
     point = point_in(sector, x, overlap, tolerance=tolerance, errors=errors, sigmas=sigmas)
     allowed = point.tolerance(tolerance)
-    bars = ErrorBars.of(point, allowed, sigmas)
+    bars = bars_of(point, allowed, sigmas)
     if bars and point.errors and (least := min(bars.errors)) > min(point.errors):
         if allowed:
             why = f"the verdict allows no less than the tolerance {float(allowed):.2g}"
@@ -227,7 +227,7 @@ def possible_spins(
     """
     point = read_point(x, None, overlap, tolerance=tolerance, errors=errors, sigmas=sigmas)
     x, tolerance, weights = point.decreasing(), point.tolerance(tolerance), ensemble_weights(w)
-    bars = ErrorBars.of(point, tolerance, sigmas)
+    bars = bars_of(point, tolerance, sigmas)
     N = int(QQ(sum(x)).round()) if N is None else integer(N, "N", least=0)
     if not 0 <= N <= 2 * len(x):
         raise InputError(f"N = {N} electrons do not fit into d = {len(x)} orbitals.")

@@ -57,9 +57,10 @@ def paragraph(text: str, start: str = "") -> str:
     return lines.replace("\0", " ")
 
 
-def short(value: Rational) -> str:
+def short(value: float | Rational) -> str:
     """Write a number with six decimals, or with an exponent if it is small."""
-    return f"{float(value):.6f}" if not value or abs(value) >= 1e-4 else f"{float(value):.1e}"
+    number = float(value)
+    return f"{number:.6f}" if not number or abs(number) >= 1e-4 else f"{number:.1e}"
 
 
 def occupation_list(values: Sequence[Rational]) -> str:
@@ -89,7 +90,18 @@ class LikelyCause(Protocol):
         """The weights that go with those spins."""
 
     def to_dict(self) -> Document:
-        """Return the record of a JSON document."""
+        r"""
+        Return the record of a JSON document.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import check_file
+            sage: path = tmp_filename()
+            sage: with open(path, "w") as stream:
+            ....:     _ = stream.write("1.98 1.97 0.03 0.02")
+            sage: check_file(path, S=0, w=[1/2, 1/2]).causes[0].to_dict()["kind"]
+            'one root'
+        """
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -49,29 +49,49 @@ class ErrorBars:
     #: Whether ``sigmas`` is the least number. If not, it is a bound on the side of the verdict.
     sharp: bool = True
 
-    @classmethod
-    def of(cls, point: Point, tolerance: Rational, sigmas: Number | None) -> ErrorBars | None:
-        """Return the bars of ``point``, or ``None`` if it has none."""
-        allowed = checked_sigmas(point.sigmas if sigmas is None else sigmas)
-        if point.errors is None:
-            if sigmas is not None:
-                raise InputError("sigmas counts error bars, but there are none. Give the errors.")
-            return None
-        least = max(tolerance / allowed, _LEAST)
-        return cls(tuple(max(point.errors[k], least) for k in point.order()), allowed)
-
     @property
     def widths(self) -> list[Rational]:
         """How far the verdict lets each occupation move."""
         return [self.allowed * error for error in self.errors]
 
     def count(self, x: Sequence[Rational], y: Sequence[Rational]) -> Rational:
-        """Return the largest difference between two points, in bars."""
+        r"""
+        Return the largest difference between two points, in bars.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
+            sage: bars = P.check([1, 1], errors=1/100).bars
+            sage: bars.count([1, 1], [21/20, 19/20])
+            5
+        """
         return largest_change(x, y, self.errors)
 
     def at(self, x: Sequence[Rational], y: Sequence[Rational], sharp: bool = True) -> ErrorBars:
-        """Return these bars with the finding that ``y`` is the allowed point nearest to ``x``."""
+        r"""
+        Return these bars with the finding that ``y`` is the allowed point nearest to ``x``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
+            sage: bars = P.check([1, 1], errors=1/100).bars
+            sage: bars.at([1, 1], [21/20, 19/20]).sigmas
+            5.0
+        """
         return replace(self, sigmas=float(self.count(x, y)), nearest=tuple(y), sharp=sharp)
+
+
+def bars_of(point: Point, tolerance: Rational, sigmas: Number | None) -> ErrorBars | None:
+    """Return the bars of ``point``, or ``None`` if it has none."""
+    allowed = checked_sigmas(point.sigmas if sigmas is None else sigmas)
+    if point.errors is None:
+        if sigmas is not None:
+            raise InputError("sigmas counts error bars, but there are none. Give the errors.")
+        return None
+    least = max(tolerance / allowed, _LEAST)
+    return ErrorBars(tuple(max(point.errors[k], least) for k in point.order()), allowed)
 
 
 def _nearest(

@@ -51,15 +51,33 @@ class ActiveSpace:
 
     @classmethod
     def of(cls, whole: Sector, x: Sequence[Exact], widths: Sequence[Exact]) -> ActiveSpace:
-        """Return the smallest one for the decreasing ``x``. It keeps at least one orbital."""
+        r"""
+        Drop the orbitals whose decreasing ``x`` are full or empty to within ``widths``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import ActiveSpace, SpinSector
+            sage: space = ActiveSpace.of(SpinSector(N=4, S=0, d=4), [2, 3/2, 1/2, 0], [0]*4)
+            sage: space.full, space.empty
+            (1, 1)
+        """
         most, top = width(whole), whole.highest_weight()
         clipped = [min(max(value, 0), most) for value in x]
-        # An orbital drops out only if the highest weight has it full or empty too.
+        # An orbital drops out only if the highest weight has it full or empty too. One stays.
         full, empty = frozen_ends(clipped, widths, most, min(top.count(most), whole.d - 1))
         return cls(whole, full, min(empty, top.count(0), whole.d - 1 - full))
 
     def is_whole(self) -> bool:
-        """Return whether no orbital has dropped out."""
+        r"""
+        Return whether no orbital has dropped out.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import ActiveSpace, SpinSector
+            sage: space = ActiveSpace(SpinSector(N=4, S=0, d=4), full=1, empty=1)
+            sage: space.is_whole()
+            False
+        """
         return not self.full and not self.empty
 
     @property
@@ -74,11 +92,29 @@ class ActiveSpace:
         return Young(rows, len(rows))
 
     def inside(self, values: Sequence[T]) -> tuple[T, ...]:
-        """Return the entries of the active orbitals."""
+        r"""
+        Return the entries of the active orbitals.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import ActiveSpace, SpinSector
+            sage: space = ActiveSpace(SpinSector(N=4, S=0, d=4), full=1, empty=1)
+            sage: space.inside([2, 3/2, 1/2, 0])
+            (3/2, 1/2)
+        """
         return tuple(values[self.full : self.whole.d - self.empty])
 
     def occupations(self, active: Sequence[Exact]) -> tuple[Rational, ...]:
-        """Return all occupations, given the active ones."""
+        r"""
+        Return all occupations, given the active ones.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import ActiveSpace, SpinSector
+            sage: space = ActiveSpace(SpinSector(N=4, S=0, d=4), full=1, empty=1)
+            sage: space.occupations([3/2, 1/2])
+            (2, 3/2, 1/2, 0)
+        """
         return (*[QQ(width(self.whole))] * self.full, *map(QQ, active), *[QQ(0)] * self.empty)
 
     def lift(self, h: Sequence[int]) -> tuple[tuple[int, ...], int]:
@@ -100,7 +136,16 @@ class ActiveSpace:
         return " and ".join(spans)
 
     def to_dict(self) -> Document:
-        """Return the keys of the active sector, with ``full`` and ``empty``."""
+        r"""
+        Return the keys of the active sector, with ``full`` and ``empty``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import ActiveSpace, SpinSector
+            sage: space = ActiveSpace(SpinSector(N=4, S=0, d=4), full=1, empty=1)
+            sage: space.to_dict()
+            {'N': 2, 'S': '0', 'd': 2, 'empty': 1, 'full': 1}
+        """
         return {**self.sector.to_dict(), "full": self.full, "empty": self.empty}
 
 

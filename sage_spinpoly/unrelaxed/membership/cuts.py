@@ -22,7 +22,7 @@ from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
 from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.core.states.operators import generators
-from sage_spinpoly.core.states.state_search import Found, find_state
+from sage_spinpoly.core.states.state_search import BestEnsemble, find_state
 from sage_spinpoly.unrelaxed.budgets import budget
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint, certified
 
@@ -59,7 +59,9 @@ def _separating(n: np.ndarray, kept: np.ndarray, x: np.ndarray, w: np.ndarray) -
     return np.r_[result.x[:d] - result.x[d : 2 * d], result.x[2 * d :]]
 
 
-def _guesses(sector: Sector, x: np.ndarray, w: np.ndarray, found: Found) -> Iterator[np.ndarray]:
+def _guesses(
+    sector: Sector, x: np.ndarray, w: np.ndarray, found: BestEnsemble
+) -> Iterator[np.ndarray]:
     h, c = found.direction
     n = np.unique(generators(sector).occupations, axis=0)
     heights, size = (n @ h)[:, None] - c, abs(h).max()
@@ -69,7 +71,7 @@ def _guesses(sector: Sector, x: np.ndarray, w: np.ndarray, found: Found) -> Iter
 
 
 def _violated_constraint(
-    sector: Sector, x: Sequence[Rational], weights: Weights, found: Found
+    sector: Sector, x: Sequence[Rational], weights: Weights, found: BestEnsemble
 ) -> UnrelaxedConstraint | None:
     """Return a certified inequality that ``x`` breaks, if the search for it points at one."""
     d = sector.d
@@ -93,7 +95,7 @@ def search_and_cut(
     next_target: Callable[[], Target | None],
     searches: int,
     failures: int,
-) -> Iterator[Found]:
+) -> Iterator[BestEnsemble]:
     """
     Yield the result of one search after the other, until the caller is content and stops.
 
