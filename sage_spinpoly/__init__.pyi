@@ -30,6 +30,7 @@ from sage_spinpoly.families.conjectures.completeness import (
 )
 from sage_spinpoly.families.conjectures.coverage import Coverage, Explained, explain
 from sage_spinpoly.families.conjectures.every_r_verdict import EveryRVerdict, EveryRVerdicts
+from sage_spinpoly.families.conjectures.unrelaxed.bound import UnrelaxedBound
 from sage_spinpoly.families.conjectures.unrelaxed.evidence import (
     Derivation,
     Superposition,
@@ -156,6 +157,7 @@ __all__ = [
     "Superposition",
     "SymmetricSector",
     "UnrelaxedAudit",
+    "UnrelaxedBound",
     "UnrelaxedConstraint",
     "UnrelaxedCounterexample",
     "UnrelaxedCounts",

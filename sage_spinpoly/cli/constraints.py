@@ -46,7 +46,7 @@ def register(subparsers: common.Subparsers) -> None:
     parser.add_argument(
         "--fewest-terms",
         action="store_true",
-        help="use the sum N to write each constraint with few terms; JSON stays as it is",
+        help="write both sides of each constraint with few terms; JSON stays as it is",
     )
     common.add_run_options(parser)
     common.add_count_option(parser)

@@ -25,6 +25,12 @@ def _add_scope_options(parser: argparse.ArgumentParser) -> None:
         "-w", metavar="w", help="the weights of the states, such as 1/2,1/3,1/6; 1 is a pure state"
     )
     common.add_symmetry_options(parser)
+    parser.add_argument(
+        "--unrelaxed",
+        action="store_true",
+        help="ask about states with exactly the weights w, such as pure ones, and not about "
+        "more even mixtures too; needs -N and -d",
+    )
     # So that "-l[d]" is text, and no unknown option.
     parser._negative_number_matcher = re.compile(r"^-(\.?\d|[l(]|sum)")
 
@@ -59,12 +65,6 @@ def register(subparsers: Any) -> None:
     )
     parser.add_argument("--file", help="a list with one inequality a line; - is standard input")
     _add_scope_options(parser)
-    parser.add_argument(
-        "--unrelaxed",
-        action="store_true",
-        help="ask about states with exactly the weights w, such as pure ones, and not about "
-        "more even mixtures too; needs -N and -d",
-    )
     group = parser.add_argument_group("lists, and ranges such as -r 3..30 or -d 5..40")
     question = group.add_mutually_exclusive_group()
     question.add_argument(
@@ -90,6 +90,7 @@ def register(subparsers: Any) -> None:
             '-S 0 "sum(1..K-3) + sum(1..K+3)"',
             '-r 5 -S 0 "2*sum(1..K) + l[K+1]"',
             '-N 6 -S 0 -d 6 -w 0.6,0.4 "l[3] - l[4]"',
+            '-N 3 -S 1/2 -d 6 -r 2 --unrelaxed "l[1] - l[2]"',
         ],
     )
     parser.add_argument("left", metavar="LEFT_SIDE", help="written as for `spinpoly verify`")
@@ -158,6 +159,7 @@ def _with_range_of_d(arguments: argparse.Namespace) -> dict[str, Any]:
 def _bound(arguments: argparse.Namespace) -> int:
     from sage_spinpoly.families.conjectures.bound import best_bound
 
-    found = best_bound(arguments.left, arguments.r, w=arguments.w, **_sectors(arguments))
+    sectors, relaxed = _sectors(arguments), not arguments.unrelaxed
+    found = best_bound(arguments.left, arguments.r, w=arguments.w, relaxed=relaxed, **sectors)
     common.emit(arguments, found)
-    return 0
+    return 2 if getattr(found, "undecided", False) else 0

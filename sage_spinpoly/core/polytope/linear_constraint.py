@@ -44,6 +44,10 @@ class LinearConstraint(Formula):
 
     #: Whether it comes from a report in which the numbers of alpha and beta electrons imply it.
     automatic = False
+    # Whether its right side is printed with few terms. Otherwise the last weight is eliminated.
+    _has_short_right_side = False
+    # Which level is the constant, among equally short right sides. The paper has the last.
+    _constant_level = -1
 
     def as_automatic(self) -> LinearConstraint:
         """Return an equal constraint that is marked as ``automatic``."""
@@ -152,9 +156,10 @@ class LinearConstraint(Formula):
 
     def fewest_terms(self) -> LinearConstraint:
         r"""
-        Return the same constraint with as few terms as the sum of all occupations allows.
+        Return the same constraint, written with as few terms as possible.
 
-        That form often shows that a constraint is the same for all d.
+        The occupations sum to N and the weights to 1, so each side has many forms. The shortest
+        often shows that a constraint is the same for all d.
 
         EXAMPLES::
 
@@ -162,12 +167,15 @@ class LinearConstraint(Formula):
             sage: c = SpinSector(N=3, S=1/2, d=9).constraints(r=1, relaxed=False)[-1]
             sage: c, c.fewest_terms()
             (2*l[1] + sum(3..9) <= 4, l[1] - l[2] <= 1)
+            sage: c = SpinSector(N=3, S=1/2, d=5).constraints(r=2, relaxed=False)[-2]
+            sage: c, c.fewest_terms()
+            (2*l[1] + l[2] + sum(4..5) <= 4 + w1, l[1] - l[3] <= 2 - w2)
         """
         a = self.coefficients
         shift = min(set(a), key=lambda c: (-a.count(c), c != a[-1], sum(abs(v - c) for v in a), c))
-        if self.equation or not shift:
-            return self
-        return self._shifted(shift)
+        short = self._shifted(shift) if shift and not self.equation else copy(self)
+        object.__setattr__(short, "_has_short_right_side", True)
+        return short
 
     def _shifted_sides(self, shift: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """
@@ -198,9 +206,11 @@ class LinearConstraint(Formula):
         return widths * sum(abs(size) for size in sizes)
 
     def _terms(self, levels: Sequence[int]) -> list[notation.Term]:
-        if self.weights is None:
-            return notation.weight_terms(levels)
-        return [(weighted_sum(self.weights, levels), "")]
+        if self.weights is not None:
+            return [(weighted_sum(self.weights, levels), "")]
+        if self._has_short_right_side:
+            return notation.fewest_weight_terms(levels, levels[self._constant_level])
+        return notation.weight_terms(levels)
 
     def sides(self) -> notation.Sides:
         """Return the left side, the relation and the right side, as they are printed."""

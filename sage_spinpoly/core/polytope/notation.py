@@ -69,6 +69,22 @@ def weight_terms(values: Sequence[Any]) -> list[Term]:
     return [(last, ""), *((value - last, f"w{j}") for j, value in enumerate(values[:-1], 1))]
 
 
+def fewest_weight_terms(values: Sequence[int], preferred: int) -> list[Term]:
+    """
+    Return the sum of w_j times the j-th value, with as few terms as the sum of the weights allows.
+
+    Of equally short forms, it is the one whose constant is ``preferred``.
+    """
+
+    def terms(constant: int) -> list[Term]:
+        return [(constant, ""), *((value - constant, f"w{j}") for j, value in enumerate(values, 1))]
+
+    def length(constant: int) -> int:
+        return sum(1 for coefficient, _ in terms(constant) if coefficient)
+
+    return terms(min([preferred, *values], key=length))
+
+
 def polynomial(value: Any, latex: bool = False) -> str:
     """Write a rational, or a linear polynomial in w with its constant first."""
     if not hasattr(value, "constant_coefficient"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from typing import TYPE_CHECKING, Literal, overload
 
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
@@ -35,7 +36,12 @@ from sage_spinpoly.families.rational_functions import (
     Value,
     holds_variable,
 )
-from sage_spinpoly.families.scope import Scope
+from sage_spinpoly.families.scope import Scope, SectorKeywords
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from sage_spinpoly.families.conjectures.unrelaxed.bound import UnrelaxedBound
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,8 +88,8 @@ class Bound(Result):
         if self.unrelaxed_may_differ:
             states = "Pure states" if scope.r == 1 else "States with exactly these weights"
             yield (
-                f"It is the best for mixtures. {states} may keep a smaller one: test a guess "
-                "with `verify --unrelaxed`."
+                f"It is the best for mixtures. {states} may keep a smaller one, which "
+                "`bound --unrelaxed` finds."
             )
         if self.facet:
             yield (
@@ -173,6 +179,36 @@ def _at_every_spin(left: str, scope: Scope) -> Bound:
     return Bound(scope, tuple(pieces), "; ".join(floors) or None, False)
 
 
+@overload
+def best_bound(
+    left: Inequality,
+    r: Number | None = ...,
+    S: Number | None = ...,
+    *,
+    w: Numbers | None = ...,
+    relaxed: Literal[True] = ...,
+    **where: Unpack[SectorKeywords],
+) -> Bound: ...
+@overload
+def best_bound(
+    left: Inequality,
+    r: Number | None = ...,
+    S: Number | None = ...,
+    *,
+    w: Numbers | None = ...,
+    relaxed: Literal[False],
+    **where: Unpack[SectorKeywords],
+) -> UnrelaxedBound: ...
+@overload
+def best_bound(
+    left: Inequality,
+    r: Number | None = ...,
+    S: Number | None = ...,
+    *,
+    w: Numbers | None = ...,
+    relaxed: bool,
+    **where: Unpack[SectorKeywords],
+) -> Bound | UnrelaxedBound: ...
 def best_bound(
     left: Inequality,
     r: Number | None = None,
@@ -184,11 +220,15 @@ def best_bound(
     N: Number | None = None,
     d: Number | None = None,
     shape: Numbers | None = None,
-) -> Bound:
+    relaxed: bool = True,
+) -> Bound | UnrelaxedBound:
     r"""
     Return the tight inequality that has this left side. The arguments are those of :func:`verify`.
 
     Without ``r`` and ``w``, one formula is the best right side for every r.
+
+    With ``relaxed=False`` the weights must be exactly w, which needs one sector. The result is then
+    an :class:`UnrelaxedBound`, which may be undecided.
 
     EXAMPLES::
 
@@ -200,9 +240,14 @@ def best_bound(
         sage: best_bound("l[K]", r=2, S=0).inequality
         'l[K] <= (2*K - 1)/K + w1/K'
     """
-    scope, _ = scope_for(None, r, w, S, sector, particles, N, d, shape, True)
+    scope, _ = scope_for(None, r, w, S, sector, particles, N, d, shape, bool(relaxed))
     text = " ".join(lines_in(left))
     if scope.every_spin:
         return _at_every_spin(text, scope)
     parts = parser_for(text, scope).left_side()
+    if not scope.relaxed:
+        from sage_spinpoly.families.conjectures.unrelaxed.bound import unrelaxed_bound
+
+        (part,) = parts
+        return unrelaxed_bound(part, scope)
     return _at_every_r(parts, scope) if scope.every_r else _at_one_r(parts, scope)

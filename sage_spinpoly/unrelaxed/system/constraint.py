@@ -40,6 +40,9 @@ class UnrelaxedConstraint(LinearConstraint):
     #: Whether this is an equation.
     equation: bool = False
 
+    # Generalised Pauli constraints are written with the bound for a pure state as their constant.
+    _constant_level = 0
+
     def recheck(self) -> bool:
         """Return whether the certificate proves this inequality. No kernel takes part."""
         proof = self.certificate
