@@ -65,6 +65,8 @@ class PySCFLines(LoggedRun):
     any_irrep = mixed = False
     #: Whether a solver has complex orbitals, and whether one has a penalty on the spin.
     cylindrical = penalised = False
+    #: Whether the log shows the solver's settings. One that was made without a molecule does not.
+    shows_solver = False
 
     def start(self, *groups: str) -> None:
         """Take the active space."""
@@ -125,7 +127,7 @@ class PySCFLines(LoggedRun):
     @on(r"(pspace_size = )|(?:Input )?CI wfn symmetry = ")
     def _solver(self, common: str | None) -> None:
         if not self.returned:
-            self.any_irrep = bool(common)
+            self.any_irrep, self.shows_solver = bool(common), True
 
     @on(r"\*{8} <class '([^'\n]*)")
     def _kind_of_solver(self, name: str) -> None:

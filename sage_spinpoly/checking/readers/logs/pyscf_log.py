@@ -77,6 +77,8 @@ class PySCF(PySCFLines):
 
     def _point_out_other_spins(self) -> None:
         """Add a note if one solver, which is run for one spin, has found roots of another."""
+        if self.mixed or not self.shows_solver:
+            return
         spins = {
             label: QQ((state.multiplicity - 1, 2))
             for label, state in self.states.items()
@@ -84,7 +86,7 @@ class PySCF(PySCFLines):
         }
         lowest, found = QQ((self.excess, 2)), set(spins.values())
         # A penalty that gave one higher spin to all roots was most likely set for that spin.
-        if self.mixed or found <= {lowest} or (self.penalised and len(found) == 1):
+        if found <= {lowest} or (self.penalised and len(found) == 1):
             return
         others = [
             f"{label} has S = {S} ({multiplet(S)})" for label, S in spins.items() if lowest != S
