@@ -10,6 +10,7 @@ import numpy as np
 
 from sage_spinpoly.checking.readers.occupations import Occupations, to_occupations
 from sage_spinpoly.checking.readers.reading import Reading
+from sage_spinpoly.checking.readers.reading_options import ReadingOptions
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import Rational
@@ -143,7 +144,8 @@ def pyscf_occupations(
         active = natural_orbitals(density, labels)[0].tolist()
         numbers = [*[2 // copies] * (copies * core), *active, *[0] * (copies * empty)]
         known = spins if spinless else None
-        x = to_occupations(Reading(numbers, source, tuple(notes), symmetry=symmetry, spins=known))
+        reading = Reading(numbers, source, tuple(notes), symmetry=symmetry, spins=known)
+        x = to_occupations(reading, stated=ReadingOptions(symmetry=True))
         return x if symmetry else replace(x, places=None)
 
     plain = read([0] * len(density))
