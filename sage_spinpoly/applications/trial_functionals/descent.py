@@ -19,7 +19,7 @@ from sage_spinpoly.applications.hamiltonians.orbital_energy import OrbitalIntegr
 from sage_spinpoly.applications.hamiltonians.orbital_optimiser import OrbitalOptimiser
 from sage_spinpoly.applications.trial_functionals.functional import Functional
 from sage_spinpoly.applications.trial_functionals.occupations import (
-    AllowedPoint,
+    DomainPoint,
     improved_occupations,
 )
 from sage_spinpoly.core.states.rotation import eigh_by_blocks
@@ -34,7 +34,7 @@ _TIED = 1e-10
 class Trial(NamedTuple):
     """A 1RDM, by its occupations and the integrals in its natural orbitals, and its energy."""
 
-    point: AllowedPoint
+    point: DomainPoint
     integrals: OrbitalIntegrals
     #: Without the constant of the Hamiltonian.
     energy: float
@@ -63,7 +63,7 @@ class Descent:
         self.blocks, self.weights = optimiser.blocks, np.array(P.weights, dtype=float)
         self.tolerance = _TOLERANCE * optimiser.scale
 
-    def trial(self, point: AllowedPoint, orbitals: np.ndarray) -> Trial:
+    def trial(self, point: DomainPoint, orbitals: np.ndarray) -> Trial:
         """Return these occupations in these orbitals, with their energy."""
         integrals = self.optimiser.integrals(orbitals)
         terms = self.functional.coefficients(point.occupations)
@@ -74,7 +74,7 @@ class Descent:
         lineups = low_lineups(self.P, levels, 2 * levels.std() or 1.0, 12, random)
         vertices = np.unique(self.weights @ np.array(lineups[1:] or lineups, dtype=float), axis=0)
         shares = np.full(len(vertices), 1 / len(vertices))
-        point = AllowedPoint(shares @ vertices, vertices, shares)
+        point = DomainPoint(shares @ vertices, vertices, shares)
         point = point.towards(self.weights @ np.array(lineups[0], dtype=float), 0.98)
         n = point.shares @ point.vertices
         means = self.optimiser.same_irrep @ n / self.optimiser.same_irrep.sum(axis=1)

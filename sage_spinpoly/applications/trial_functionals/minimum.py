@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from sage_spinpoly.applications.trial_functionals.functional import (
     Functional,
     hartree,
 )
-from sage_spinpoly.applications.trial_functionals.reached import reached_constraints
+from sage_spinpoly.applications.trial_functionals.reached import Reached, reached_constraints
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import ComputationError, notify
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
@@ -50,11 +51,8 @@ class FunctionalMinimum(ArrayResult):
     occupations: np.ndarray
     #: The natural orbitals in that order, as columns in the orbitals of H.
     orbitals: np.ndarray
-    #: The constraints of the polytope that the occupations reach, to 1e-7.
-    reached: tuple[LinearConstraint, ...]
-    #: Whether those are all. If the constraints are too many to list, as with a symmetry in a large
-    #: basis, only those on single occupations and on likely sums of them are looked at.
-    reached_is_complete: bool
+    #: The derivative of the energy by each occupation. They are equal if no constraint is reached.
+    slopes: np.ndarray
     #: How much lower the tangent of the functional gets anywhere in the domain.
     gap: float
     #: Whether ``energy - gap`` is known to be a lower bound on the minimum.
@@ -69,6 +67,26 @@ class FunctionalMinimum(ArrayResult):
         """The 1RDM in the orbitals of H."""
         return (self.orbitals * self.occupations) @ self.orbitals.T
 
+    @cached_property
+    def _reached(self) -> Reached:
+        # With a symmetry this can take longer than the minimisation, so it waits to be asked.
+        return reached_constraints(self.polytope, self.occupations, self.slopes)
+
+    @property
+    def reached(self) -> tuple[LinearConstraint, ...]:
+        """The constraints of the polytope that the occupations reach, to 1e-7."""
+        return self._reached.constraints
+
+    @property
+    def reached_is_complete(self) -> bool:
+        """
+        Whether :attr:`reached` was chosen from all constraints of the polytope.
+
+        They can be too many to list, as with a symmetry in a large basis. Then only those are
+        tried that the occupations and the slopes suggest.
+        """
+        return self._reached.complete
+
     def __float__(self) -> float:
         return self.energy
 
@@ -79,6 +97,7 @@ class FunctionalMinimum(ArrayResult):
             "energy": self.energy,
             "occupations": self.occupations.tolist(),
             "orbitals": self.orbitals.tolist(),
+            "slopes": self.slopes.tolist(),
             "one_rdm": self.one_rdm.tolist(),
             "reached": list(map(str, self.reached)),
             "reached_is_complete": self.reached_is_complete,
@@ -178,7 +197,7 @@ def minimize_functional(
     descent = Descent(optimiser, P, functional)
     repulsive = functional.like_mueller and is_repulsive(optimiser)
 
-    found = []
+    found: list[tuple[Trial, bool]] = []
     with progress_bar(progress, desc="Functional", unit=" iterations", delay=3) as bar:
 
         def show(energy: float) -> None:
@@ -197,14 +216,12 @@ def minimize_functional(
     if not P.check(terms.occupations, 1e-9):
         raise ComputationError("The minimisation left the domain, so there is no result to trust.")
     tangent = descent.tangent(best)
-    reached = reached_constraints(P, terms.occupations, tangent.gradient.diagonal())
     return FunctionalMinimum(
         polytope=P,
         energy=best.energy + H.core_energy,
         occupations=terms.occupations,
         orbitals=best.integrals.orbitals,
-        reached=reached.constraints,
-        reached_is_complete=reached.complete,
+        slopes=tangent.gradient.diagonal().copy(),
         gap=tangent.gap,
         gap_is_bound=repulsive and functional.like_mueller,
         residual=float(2 * np.linalg.norm(best.integrals.torque(terms) * optimiser.same_irrep)),

@@ -30,7 +30,7 @@ _FEASIBLE = 1e-11
 
 
 @dataclass(frozen=True)
-class AllowedPoint:
+class DomainPoint:
     """Occupations that decrease within each irrep, with the mixture that shows them allowed."""
 
     occupations: np.ndarray
@@ -39,7 +39,7 @@ class AllowedPoint:
     #: The share of each in the mixture.
     shares: np.ndarray
 
-    def towards(self, vertex: np.ndarray, share: float) -> AllowedPoint:
+    def towards(self, vertex: np.ndarray, share: float) -> DomainPoint:
         """Return this point with ``share`` of its mixture given to ``vertex``, new or known."""
         vertices, shares = self.vertices, self.shares * (1 - share)
         known = np.flatnonzero(abs(vertices - vertex).max(axis=1) < 1e-14)
@@ -77,11 +77,11 @@ def _conditions(vertices: np.ndarray, blocks: Blocks, full: float) -> tuple[np.n
 
 def improved_occupations(
     functional: Functional,
-    point: AllowedPoint,
+    point: DomainPoint,
     integrals: OrbitalIntegrals,
     blocks: Blocks,
     scale: float,
-) -> AllowedPoint:
+) -> DomainPoint:
     """Return an allowed point of no higher energy. ``scale`` is a typical energy."""
     n, d, full = point.occupations, len(point.occupations), functional.full
     here, first = functional.coefficients(n), functional.derivatives(n, integrals)
@@ -131,4 +131,4 @@ def improved_occupations(
         constraints=conditions,
         options={"maxiter": _ITERATIONS, "ftol": 1e-14},
     )
-    return AllowedPoint(best[:d], point.vertices, best[d:])
+    return DomainPoint(best[:d], point.vertices, best[d:])
