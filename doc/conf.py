@@ -25,7 +25,7 @@ autodoc_typehints = "none"
 _INTERNAL = """
     lift listed_quasipinning
     moves
-    claim leaves_room
+    claim leaves_room of widened
     basis_assumed blocks body caption columns costs forcing formatted from_document
     from_parts in_words is_lower_bound leeway model_system normal places problem_keys ranked
     tight as_automatic numeric_bound

@@ -76,6 +76,13 @@ from sage_spinpoly.sectors import (
     YoungSector,
 )
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
+from sage_spinpoly.unrelaxed.membership.error_bars import EveryOrder
+from sage_spinpoly.unrelaxed.membership.evidence import (
+    AllowedPoint,
+    NoProof,
+    NumericalWitness,
+    Refutation,
+)
 from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
 from sage_spinpoly.unrelaxed.orbital_hierarchy import OrbitalHierarchy
 from sage_spinpoly.unrelaxed.pinning.selection import Selection, SelectionRule, selection_rule
@@ -90,6 +97,7 @@ from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
 __version__: str
 __all__ = [
     "ActiveSpace",
+    "AllowedPoint",
     "AnyPolytope",
     "AnySector",
     "Audit",
@@ -112,6 +120,7 @@ __all__ = [
     "Derivation",
     "ErrorBars",
     "Estimate",
+    "EveryOrder",
     "EveryRVerdict",
     "EveryRVerdicts",
     "Evidence",
@@ -133,7 +142,9 @@ __all__ = [
     "MissingDependencyError",
     "NearVertex",
     "NearestVertex",
+    "NoProof",
     "Notice",
+    "NumericalWitness",
     "Occupations",
     "Optimum",
     "OrbitalHierarchy",
@@ -143,6 +154,7 @@ __all__ = [
     "PossibleIrreps",
     "PossibleWeights",
     "RangeVerdict",
+    "Refutation",
     "RelaxedPolytope",
     "Selection",
     "SelectionRule",

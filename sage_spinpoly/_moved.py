@@ -203,6 +203,7 @@ _MODULES = {
 _RENAMED = {
     ("checking.many", "Row"): "CheckRow",
     ("representation.sector", "Sector"): "Spin",
+    ("unrelaxed.membership.proofs", "Witness"): "NumericalWitness",
 }
 
 

@@ -24,8 +24,8 @@ from sage_spinpoly.unrelaxed.membership.evidence import (
     WITNESS_ACCURACY,
     AllowedPoint,
     NoProof,
+    NumericalWitness,
     Refutation,
-    Witness,
 )
 from sage_spinpoly.unrelaxed.membership.nearest import Nearest
 from sage_spinpoly.unrelaxed.search.solver import constraints_of, is_cheap
@@ -34,7 +34,7 @@ from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 # The most searches for one active space, and the most of them that may end with nothing.
 _SEARCHES, _FAILURES = 16, 5
 
-Evidence = AllowedPoint | Witness | Refutation | NoProof
+Evidence = AllowedPoint | NumericalWitness | Refutation | NoProof
 
 
 class Box(NamedTuple):
@@ -106,7 +106,7 @@ class BoxSearch:
             return Target(nearest(len(cuts)).point, self.weights, accuracy + WITNESS_ACCURACY / 2)
 
         for found in search_and_cut(space.sector, cuts, target, _SEARCHES, _FAILURES):
-            witness = Witness(space, self.weights, found.states)
+            witness = NumericalWitness(space, self.weights, found.states)
             if witness.proves(box.x, box.widths):
                 return witness
         if target() is None:

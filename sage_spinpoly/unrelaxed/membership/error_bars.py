@@ -29,8 +29,8 @@ from sage_spinpoly.unrelaxed.membership.box_search import Box, BoxSearch
 from sage_spinpoly.unrelaxed.membership.evidence import (
     AllowedPoint,
     NoProof,
+    NumericalWitness,
     Refutation,
-    Witness,
     matching,
 )
 
@@ -122,7 +122,7 @@ class EveryOrder(Result):
 class _Fit(NamedTuple):
     """An allowed point, matched with the occupations that were given."""
 
-    proof: AllowedPoint | Witness
+    proof: AllowedPoint | NumericalWitness
     #: For each place of the decreasing point, the number of the occupation that takes it.
     order: Sequence[int]
 
@@ -153,7 +153,7 @@ def _in_any_order(
         if isinstance(proof, Refutation):
             refuted.append((case, proof))
             continue
-        wide = proof.widened(widths) if isinstance(proof, Witness) else widths
+        wide = proof.widened(widths) if isinstance(proof, NumericalWitness) else widths
         if order := matching(proof.point, x, wide):
             return _Fit(proof, order)
         waiting += reversed(list(intervals.split(case)))
@@ -185,7 +185,7 @@ def _nearest_by_list(
 
 def decide_in_any_order(
     search: BoxSearch, x: Sequence[Rational], bars: ErrorBars
-) -> tuple[AllowedPoint | Witness | EveryOrder | NoProof, ErrorBars]:
+) -> tuple[AllowedPoint | NumericalWitness | EveryOrder | NoProof, ErrorBars]:
     """
     Return the evidence, and the bars with z. ``bars`` comes with the z of the relaxed polytope.
 
@@ -201,7 +201,7 @@ def decide_in_any_order(
             least = bars.at(x, fit.point)
     elif search.may_search:
         first = search.settle(Box(x, bars.errors, bars.allowed), closely=True)
-        if isinstance(first, AllowedPoint | Witness) and first.proves(x, bars.widths):
+        if isinstance(first, AllowedPoint | NumericalWitness) and first.proves(x, bars.widths):
             z = bars.count(x, first.point)
             if z <= bars.allowed:
                 return first, bars.at(x, first.point, sharp=z <= relaxed_z + 1e-9)

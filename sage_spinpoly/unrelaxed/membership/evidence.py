@@ -59,7 +59,17 @@ class AllowedPoint(Result):
     point: tuple[Rational, ...]
 
     def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
-        """Return whether this shows that the decreasing ``x`` is within ``tolerance``."""
+        r"""
+        Return whether this shows that the decreasing ``x`` is within ``tolerance``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: P = FermionSector(N=3, d=6).polytope([1], relaxed=False)
+            sage: proof = P.check([1, 1, 1, 0, 0, 0]).certificate
+            sage: proof.proves([1, 1, 1, 0, 0, 0], 0), proof.proves([1, 1, 1/2, 1/2, 0, 0], 0)
+            (True, False)
+        """
         y = self.space.inside(self.point)
         return (
             self.point == self.space.occupations(sorted(y, reverse=True))
@@ -80,7 +90,7 @@ class AllowedPoint(Result):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Witness(Result):
+class NumericalWitness(Result):
     """A numerical "yes": states whose mixture with the weights has the occupations."""
 
     #: The orbitals of the states.
@@ -91,7 +101,7 @@ class Witness(Result):
     states: np.ndarray
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Witness) and self.to_dict() == other.to_dict()
+        return isinstance(other, NumericalWitness) and self.to_dict() == other.to_dict()
 
     def __hash__(self) -> int:
         return hash((self.space, self.weights))
@@ -104,7 +114,17 @@ class Witness(Result):
         return self.space.occupations([QQ(value.as_integer_ratio()) for value in values])
 
     def error(self, x: Sequence[Rational]) -> float:
-        """Return the largest difference between its occupations and the decreasing ``x``."""
+        r"""
+        Return the largest difference between its occupations and the decreasing ``x``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: P = FermionSector(N=2, d=20).polytope([1], relaxed=False)
+            sage: report = P.check([1/10] * 20)
+            sage: report.certificate.error(report.occupations) < 1e-10
+            True
+        """
         return float(largest_change(x, self.point))
 
     @staticmethod
@@ -113,7 +133,17 @@ class Witness(Result):
         return [width + QQ(WITNESS_ACCURACY) for width in widths]
 
     def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
-        """Return whether the decreasing ``x`` is within ``tolerance``, in floating point."""
+        r"""
+        Return whether the decreasing ``x`` is within ``tolerance``, in floating point.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: P = FermionSector(N=2, d=20).polytope([1], relaxed=False)
+            sage: report = P.check([1/10] * 20)
+            sage: report.certificate.proves(report.occupations, 0)
+            True
+        """
         overlaps = self.states.T @ self.states - np.eye(len(self.weights))
         return bool(
             abs(overlaps).max() < WITNESS_ACCURACY
@@ -173,13 +203,34 @@ class Refutation(Formula):
         return blended + self.space.lift(self._left)[1] - self._shift * self.space.whole.N
 
     def distance(self, x: Sequence[Rational], scales: Widths = _ONE) -> Rational:
-        """Return how far some entry of the decreasing ``x`` must move to keep the inequality."""
+        r"""
+        Return how far some entry of the decreasing ``x`` must move to keep the inequality.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: P = FermionSector(N=3, d=6).polytope([1], relaxed=False)
+            sage: x = [1, 1, 1/2, 1/2, 0, 0]
+            sage: P.check(x).certificate.distance(x)
+            1/6
+        """
         a = self.coefficients
         reach = weighted_sum(each_width(scales, len(a)), list(map(abs, a)))
         return (weighted_sum(a, x) - self.bound) / (reach or 1)
 
     def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
-        """Return whether this shows that the decreasing ``x`` is further off than ``tolerance``."""
+        r"""
+        Return whether this shows that the decreasing ``x`` is further off than ``tolerance``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector
+            sage: P = FermionSector(N=3, d=6).polytope([1], relaxed=False)
+            sage: x = [1, 1, 1/2, 1/2, 0, 0]
+            sage: proof = P.check(x).certificate
+            sage: proof.proves(x, 1/100), proof.proves(x, 1/2)
+            (True, False)
+        """
         excess = [
             sum(y * c.coefficients[i] for y, c in self.multiples) - a
             for i, a in enumerate(self._left)
@@ -211,7 +262,15 @@ class NoProof(Result):
     reason: str = "The search found neither a state nor an inequality that could be certified."
 
     def proves(self, x: Sequence[Rational], tolerance: Widths) -> bool:
-        """Return ``False``."""
+        r"""
+        Return ``False``: it proves nothing.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import NoProof
+            sage: NoProof().proves([1, 0], 0)
+            False
+        """
         return False
 
     def _repr_(self) -> str:

@@ -13,7 +13,12 @@ from sage_spinpoly.relaxed.membership.slacks import Slack
 from sage_spinpoly.unrelaxed.membership.active_space import ActiveSpace
 from sage_spinpoly.unrelaxed.membership.constraint_origins import origin
 from sage_spinpoly.unrelaxed.membership.error_bars import EveryOrder
-from sage_spinpoly.unrelaxed.membership.evidence import AllowedPoint, NoProof, Refutation, Witness
+from sage_spinpoly.unrelaxed.membership.evidence import (
+    AllowedPoint,
+    NoProof,
+    NumericalWitness,
+    Refutation,
+)
 from sage_spinpoly.unrelaxed.search.solver import constraints_of, is_cheap
 
 
@@ -39,7 +44,7 @@ class UnrelaxedMembership(CheckReport):
         ConvexCombination
         | SeparatingInequality
         | AllowedPoint
-        | Witness
+        | NumericalWitness
         | Refutation
         | EveryOrder
         | NoProof
@@ -58,7 +63,7 @@ class UnrelaxedMembership(CheckReport):
     @property
     def numerical(self) -> bool:
         """Whether the verdict rests on a state that was found in floating point."""
-        return isinstance(self.certificate, Witness)
+        return isinstance(self.certificate, NumericalWitness)
 
     def _is_telling(self, constraint: LinearConstraint) -> bool:
         return origin(constraint) != "spin"
