@@ -24,6 +24,7 @@ autodoc_typehints = "none"
 # Methods that only the other parts of the package need. They may change in any release.
 _INTERNAL = """
     lift listed_quasipinning
+    arrangement cells decreasing
     moves
     claim leaves_room of widened
     basis_assumed blocks body caption columns costs forcing formatted from_document

@@ -60,7 +60,7 @@ def polytope_of(roots: Roots) -> Polytope:
 
 
 def _fit(report: Membership, roots: Roots) -> float | None:
-    """Return how near a mean-field vertex is, if the occupations are possible for ``roots``."""
+    """Return the distance to a mean-field vertex of ``roots``, or ``None`` if they give a "no"."""
     try:
         polytope = polytope_of(roots)
     except InputError:  # a sector with too few states
@@ -74,7 +74,7 @@ def _fit(report: Membership, roots: Roots) -> float | None:
 def _changed(
     roots: Roots, moved: Sequence[int], S: Rational | None = None, irrep: int | None = None
 ) -> Iterator[Roots]:
-    """Yield the roots with another spin or irrep for those ``moved``, if that has states."""
+    """Yield ``roots`` once, with another spin or irrep for those ``moved``, if that has states."""
 
     def other(sector: Sector) -> Sector:
         plain = sector.without_symmetry() if S is None else Spin(sector.N, S, sector.d)
@@ -95,7 +95,8 @@ def _spins(roots: Roots) -> tuple[Rational, ...]:
 
 
 def _fewer(report: Membership, roots: Roots) -> Iterator[_Guess]:
-    # Without its smallest weight an ensemble of one spin can do more, so bisection finds the most.
+    """Yield the guess that only the first roots were averaged, with as many of them as fit."""
+    # Dropping the smallest weight enlarges the polytope of one spin, so bisection finds that count.
     kept = bisect_left(range(1, len(roots)), True, key=lambda n: _fit(report, roots[:n]) is None)
     if kept == 1:
         yield "one root", "These may be the occupations of one root, not of the average", roots[:1]
@@ -104,12 +105,14 @@ def _fewer(report: Membership, roots: Roots) -> Iterator[_Guess]:
 
 
 def _other_spins(roots: Roots) -> Iterator[_Guess]:
+    """Yield guesses that all roots have another spin, and then that only some of them have."""
     own, r = sorted(set(_spins(roots))), len(roots)
     if not own:
         return
     allowed = allowed_spins(roots[0][0].N, roots[0][0].d)
     nearby = [S for S in (own[0] - 1, own[-1] + 1) if S in allowed]
-    for S in dict.fromkeys([*own * (len(own) > 1), *nearby, (own[0] - 1) / 2, allowed[0]]):
+    # Also tried: each spin of a mixed average, the spin if -S was a multiplicity, and the lowest.
+    for S in dict.fromkeys([*own, *nearby, (own[0] - 1) / 2, allowed[0]]):
         if S in allowed and own != [S]:
             text = f"The spin may be S = {S}, of a {multiplet(S)}"
             yield from (("spin", text, other) for other in _changed(roots, range(r), S))
@@ -126,6 +129,7 @@ def _other_spins(roots: Roots) -> Iterator[_Guess]:
 
 
 def _other_irreps(roots: Roots) -> Iterator[_Guess]:
+    """Yield guesses that all roots, or some of them, have another irrep."""
     first, r = roots[0][0], len(roots)
     if not isinstance(first, Symmetric):
         return
@@ -147,7 +151,8 @@ def _cause(kind: str, text: str, roots: Roots) -> Cause | SymmetricCause:
     w = tuple(weight / total for _, weight in roots)
     irreps = tuple(sector.irrep for sector, _ in roots if isinstance(sector, Symmetric))
     text = f"{text}. The occupations are representable with {as_options(S, w, irreps)}."
-    text += " `spinpoly weights` says which weights they allow." * (kind == "one root")
+    if kind == "one root":
+        text += " `spinpoly weights` says which weights they allow."
     return SymmetricCause(kind, text, S, w, irreps) if irreps else Cause(kind, text, S, w)
 
 
@@ -155,13 +160,14 @@ def _out_of_range(report: Membership) -> Cause | None:
     """Return the cause that no spin and no weights can mend, if there is one."""
     sector, x = report.polytope.sector, report.occupations
     widths, most = each_width(report.widths, len(x)), capacity(sector)
-    if abs(sum(x) - sector.N) > sum(widths):
+    if abs(sum(x, QQ(0)) - sector.N) > sum(widths, QQ(0)):
         stated = "the tolerance" if report.bars is None else "the error bars say"
         return Cause("sum", f"The list may be incomplete, or less accurate than {stated}.")
     if any(not -width <= value <= most + width for value, width in zip(x, widths, strict=True)):
         text = f"An occupation lies outside [0, {most}], which no ensemble allows."
-        origin = " Relaxed densities, as of MP2 or coupled cluster, can do that."
-        return Cause("range", text + origin * (sector.particles == "electrons"))
+        if sector.particles == "electrons":
+            text += " Relaxed densities, as of MP2 or coupled cluster, can do that."
+        return Cause("range", text)
     return None
 
 
@@ -173,7 +179,8 @@ def _in_the_file(report: Membership, stated: StatedRoots) -> Roots | None:
             own: Sector = Spin(sector.N, S, sector.d)
             if sector.symmetry is not None:
                 own = Symmetric(own, sector.symmetry, sector.symmetry.group.irrep(stated.irreps[k]))
-            roots += [(own, QQ(w))] * bool(w)
+            if w:
+                roots.append((own, QQ(w)))
     except (InputError, IndexError):
         return None
     roots.sort(key=lambda root: -root[1])
@@ -181,6 +188,7 @@ def _in_the_file(report: Membership, stated: StatedRoots) -> Roots | None:
 
 
 def _wrong_orbitals(report: Membership, roots: Roots) -> Iterator[SymmetricCause]:
+    """Yield the cause that the symmetry is at fault, if the occupations pass without it."""
     plain = polytope_of([(sector.without_symmetry(), w) for sector, w in roots])
     order = sorted(range(plain.sector.d), key=report.occupations.__getitem__, reverse=True)
     bars = report.bars and replace(report.bars, errors=tuple(report.bars.errors[k] for k in order))
@@ -196,15 +204,18 @@ def causes(
     report: Membership, overridden: StatedRoots | None
 ) -> tuple[Cause | SymmetricCause, ...]:
     """
-    Return the best cause of each kind that makes the occupations representable, and each irrep.
+    Return the changes of spin, irrep or weights under which a "no" would be a "yes".
 
-    Real states are mostly near a mean field. So after what the file itself says, the likeliest
-    cause is the one that puts the occupations nearest to a vertex.
+    There is at most one of each kind, and one for each other irrep. The order of the attempts is
+    that of their certainty. Numbers out of range cannot be mended at all. If the user has
+    ``overridden`` the file and the file's own roots fit, there is nothing to guess. Only then come
+    the guesses. Real states are mostly near a mean field, so the likeliest guess is the one that
+    puts the occupations nearest to a vertex.
     """
     if cause := _out_of_range(report):
         return (cause,)
     if overridden and (stated := _in_the_file(report, overridden)):
-        mixes = ", whose average mixes spins" * (len(set(_spins(stated))) > 1)
+        mixes = ", whose average mixes spins" if len(set(_spins(stated))) > 1 else ""
         return (_cause("file", f"The options contradict the file{mixes}", stated),)
     roots = [(sector, w) for sector, weights in report.polytope.parts() for w in weights]
     roots.sort(key=lambda root: -root[1])
@@ -214,7 +225,8 @@ def causes(
         # Each try with a symmetry is a search of its own, and one wrong irrep is the simpler cause.
         if kind in _MIXTURES and any(cause.kind == "irrep" for _, cause in found.values()):
             break
-        distance, key = _fit(report, tried), tried[0][0] if kind == "irrep" else kind
+        distance = _fit(report, tried)
+        key = tried[0][0] if kind == "irrep" else kind
         if distance is not None and (key not in found or distance < found[key][0]):
             found[key] = distance, _cause(kind, text, tried)
     if not found and report.polytope.sector.symmetry is not None:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from sage_spinpoly.checking.possible_irreps import PossibleIrreps
 from sage_spinpoly.core.aliases import Document, Graphics
@@ -23,7 +23,9 @@ from sage_spinpoly.relaxed.membership.report import Membership
 #: The report of a check, relaxed or not, or those for each irrep.
 AnyReport = CheckReport | PossibleIrreps
 
-_VERDICTS = {True: "yes", False: "NO", None: "undecided"}
+_Name = TypeVar("_Name")
+
+# The columns of the CSV, and those on the screen. In the CSV a constraint stands under "limit".
 _COLUMNS = (
     *("file", "line", "root", "verdict", "N", "S", "d", "w"),
     *("distance", "slack", "limit", "mean_field", "cause", "notes", "sigmas", "irrep"),
@@ -38,24 +40,41 @@ _VALUE = re.compile(r"[^A-Za-z_./]|\.\d|(?i:true|false)$|[A-Za-z]{3,9}[-/ ]?\d+$
 
 
 def _printable(text: str) -> str:
+    """Return ``text`` with its control characters spelt out, so that it stays in its cell."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 class CheckRow(NamedTuple):
-    """One calculation or root: its report, or why there is none."""
+    r"""
+    One row of a :class:`CheckTable`: the report on a calculation or root, or why there is none.
 
+    EXAMPLES::
+
+        sage: from sage_spinpoly import check_files
+        sage: row = check_files(["missing.txt"], S=0)[0]
+        sage: row.verdict, row.error
+        ('error', 'Cannot read missing.txt: No such file or directory.')
+    """
+
+    #: The name of the file.
     file: str
     #: The line of a log at which the calculation begins.
     line: int | None
     #: The name of the root, or ``None`` for the average.
     root: str | None
+    #: The report, or ``None`` if the check was refused.
     report: AnyReport | None
+    #: The message of the refusal.
     error: str | None = None
 
     @property
     def verdict(self) -> str:
         """One of "yes", "NO", "undecided" and "error"."""
-        return "error" if self.report is None else _VERDICTS[self.report.representable]
+        if self.report is None:
+            return "error"
+        if self.report.representable is None:
+            return "undecided"
+        return "yes" if self.report.representable else "NO"
 
     @property
     def name(self) -> str:
@@ -65,9 +84,12 @@ class CheckRow(NamedTuple):
     @property
     def notes(self) -> list[str]:
         """The notes of the report, but for the one that names the file."""
-        notes = () if self.report is None else self.report.notes
-        numerical = ["The verdict is numerical."] * getattr(self.report, "numerical", False)
-        return [note for note in notes if not isinstance(note, Origin)] + numerical
+        if self.report is None:
+            return []
+        notes = [note for note in self.report.notes if not isinstance(note, Origin)]
+        if isinstance(self.report, CheckReport) and self.report.numerical:
+            notes.append("The verdict is numerical.")
+        return notes
 
     @property
     def checked(self) -> CheckReport | None:
@@ -93,25 +115,33 @@ class CheckRow(NamedTuple):
             "notes": " ".join(self.notes),
         }
         if isinstance(report, Membership):
-            limit = report.closest_limit()
+            closest = report.closest_limit()
             cells["cause"] = report.causes[0].text if report.causes else None
-            cells |= {"mean_field": report.nearest_vertex().distance} if report else {}
+            if report:
+                cells["mean_field"] = report.nearest_vertex().distance
         else:
-            limit = next(iter(report.listed_quasipinning()), None)
+            closest = next(iter(report.listed_quasipinning()), None)
         if (broken := report.violated) is not None:
             cells |= {"slack": float(broken.slack(report.occupations)), "limit": repr(broken)}
-        elif limit:
-            mark = " (automatic)" if limit.automatic else ""
-            cells |= {"slack": float(limit.slack), "limit": f"{limit.constraint!r}{mark}"}
+        elif closest:
+            mark = " (automatic)" if closest.automatic else ""
+            cells |= {"slack": float(closest.slack), "limit": f"{closest.constraint!r}{mark}"}
         return cells
 
 
 def _runs(values: list[str]) -> str:
+    """Write a list for one cell: three or more equal values as in 3x1/3, and a long one cut."""
     runs = [(value, len(list(run))) for value, run in groupby(values)]
     shown = [text for value, n in runs for text in ([f"{n}x{value}"] if n > 2 else [value] * n)]
     if len(shown) > 10:
         shown[4:-1] = ["..."]
     return " ".join(shown)
+
+
+def _cell_text(value: object) -> str:
+    if value is None:
+        return ""
+    return short(value) if isinstance(value, float) else _printable(str(value))
 
 
 def _on_screen(row: CheckRow) -> list[str]:
@@ -122,11 +152,7 @@ def _on_screen(row: CheckRow) -> list[str]:
     if row.report is not None:
         cells["w"] = _runs(weight_texts(cells["w"]))
         cells["S"] = _runs(cells["S"]) if isinstance(cells["S"], list) else cells["S"]
-    values = [row.name, *(cells.get(column) for column in _SHOWN)]
-    return [
-        "" if v is None else short(v) if isinstance(v, float) else _printable(str(v))
-        for v in values
-    ]
+    return [row.name, *(_cell_text(cells.get(column)) for column in _SHOWN)]
 
 
 def _in_spreadsheet(row: CheckRow) -> Document:
@@ -141,7 +167,7 @@ def _in_spreadsheet(row: CheckRow) -> Document:
         text = _printable(cells.get(column) or "")
         guarded = _FORMULA.match(text) or (column == "file" and _VALUE.match(text))
         number = column == "irrep" and text[1:].isdigit()
-        cells[column] = "'" * bool(guarded and not number) + text
+        cells[column] = f"'{text}" if guarded and not number else text
     return cells
 
 
@@ -152,11 +178,10 @@ class CheckTable(Report):
 
     EXAMPLES::
 
-        sage: from sage_spinpoly import SpinSector
-        sage: from sage_spinpoly.checking.check_table import CheckTable
+        sage: from sage_spinpoly import CheckTable, SpinSector
         sage: P = SpinSector(N=2, S=0, d=2).polytope([1, 1])
         sage: CheckTable.of({"near": P.check([1.4, 0.6]), "far": P.check([1.6, 0.4])})
-        file  verdict  N  S  d  w        distance  slack      limit        mean_field
+        file  verdict  N  S  d  w        distance  slack      constraint   mean_field
         near  yes      2  0  2  1/2 1/2  0.000000  0.100000   l[1] <= 3/2  0.100000
         far   NO       2  0  2  1/2 1/2  0.100000  -0.100000  l[1] <= 3/2
         2 checks: 1 yes, 1 NO
@@ -165,8 +190,19 @@ class CheckTable(Report):
     rows: tuple[CheckRow, ...]
 
     @classmethod
-    def of(cls, reports: Mapping[object, AnyReport]) -> CheckTable:
-        """Return the table of named reports, such as one for each bond length."""
+    def of(cls, reports: Mapping[_Name, AnyReport]) -> CheckTable:
+        r"""
+        Return the table of named reports, such as one for each bond length.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import CheckTable, SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1, 1])
+            sage: scan = {1: [1.4, 0.6], 2: [1.6, 0.4]}
+            sage: table = CheckTable.of({R: P.check(x) for R, x in scan.items()})
+            sage: [(row.name, row.verdict) for row in table]
+            [('1', 'yes'), ('2', 'NO')]
+        """
         return cls(
             tuple(CheckRow(str(name), None, None, report) for name, report in reports.items())
         )
@@ -184,13 +220,24 @@ class CheckTable(Report):
     def representable(self) -> bool | None:
         """Whether all rows are representable, or ``None`` if one has no verdict."""
         verdicts = {row.verdict for row in self}
-        return "NO" not in verdicts if verdicts <= {"yes", "NO"} else None
+        if verdicts & {"undecided", "error"}:
+            return None
+        return "NO" not in verdicts
 
     def __bool__(self) -> bool:
         return bool(self.representable)
 
     def plot(self) -> Graphics:
-        """Draw the slacks from row to row: one curve for the averages, and one for each root."""
+        r"""
+        Draw the slacks from row to row: one curve for the averages, and one for each root.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import CheckTable, SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1, 1])
+            sage: table = CheckTable.of({R: P.check([1 + R/10, 1 - R/10]) for R in range(5)})
+            sage: table.plot().save(tmp_filename(ext=".png"))
+        """
         from sage_spinpoly.output.scan_chart import ScanStep, scan_picture
 
         return scan_picture([ScanStep(row.name, row.root, row.cells()) for row in self])
@@ -203,12 +250,15 @@ class CheckTable(Report):
                 if not isinstance(note, GeometryNote):
                     names.setdefault(note, {})[row.name] = None
         everyone = len({row.name for row in self})
-        for note, (*own,) in names.items():
-            some = ", ".join(own[:3]) + f" and {len(own) - 3} more" * (len(own) > 3)
-            yield paragraph(note if len(own) == everyone else f"{note} ({some})", "Note: ")
+        for note, having in names.items():
+            some = ", ".join(list(having)[:3])
+            if len(having) > 3:
+                some += f" and {len(having) - 3} more"
+            yield paragraph(note if len(having) == everyone else f"{note} ({some})", "Note: ")
 
     def _text(self, full: bool) -> str:
-        table = [["file", *_SHOWN], *map(_on_screen, self)]
+        titles = ["constraint" if column == "limit" else column for column in _SHOWN]
+        table = [["file", *titles], *map(_on_screen, self)]
         used = [k for k in range(len(table[0])) if any(row[k] for row in table[1:])]
         widths = {k: max(len(row[k]) for row in table) for k in used}
         head, *lines = ("  ".join(row[k].ljust(widths[k]) for k in used).rstrip() for row in table)
@@ -217,7 +267,19 @@ class CheckTable(Report):
         return "\n".join([head, *shown, f"{counted(len(self), 'check')}: {counts}", *self._notes()])
 
     def to_csv(self) -> str:
-        """Return the table as CSV. Text that a spreadsheet would convert begins with ``'``."""
+        r"""
+        Return the table as CSV. Text that a spreadsheet would convert begins with ``'``.
+
+        The column ``limit`` has the closest constraint, or the broken one.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import CheckTable, SpinSector
+            sage: P = SpinSector(N=2, S=0, d=2).polytope([1, 1])
+            sage: print(CheckTable.of({"H2": P.check("7/5, 3/5")}).to_csv())
+            file,line,root,verdict,N,S,d,w,distance,slack,limit,mean_field,cause,notes,sigmas,irrep
+            H2,,,yes,2,0,2,0.5 0.5,0.0,0.1,l[1] <= 3/2,0.1...,,,,
+        """
         stream = io.StringIO()
         writer = csv.DictWriter(stream, _COLUMNS, lineterminator="\n")
         writer.writeheader()
@@ -226,13 +288,11 @@ class CheckTable(Report):
 
     def to_dict(self) -> Document:
         """Return ``representable``, and under ``reports`` the document of each row."""
-        reports = [
-            {"file": row.file, "line": row.line, "root": row.root}
-            | (
-                {"representable": None, "error": row.error}
-                if row.report is None
-                else row.report.to_dict()
-            )
-            for row in self
-        ]
+        reports = []
+        for row in self:
+            place = {"file": row.file, "line": row.line, "root": row.root}
+            if row.report is None:
+                reports.append({**place, "representable": None, "error": row.error})
+            else:
+                reports.append({**place, **row.report.to_dict()})
         return {"representable": self.representable, "reports": reports}

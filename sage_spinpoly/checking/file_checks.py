@@ -1,27 +1,57 @@
-"""The check of files."""
+"""``check_file`` and ``check_files``: from a path to a report, or to a table of reports."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, cast, overload
 
 from sage_spinpoly.checking.check_table import AnyReport, CheckRow, CheckTable
+from sage_spinpoly.checking.file_defaults import for_average, for_root
 from sage_spinpoly.checking.readers.calculation import Calculation
 from sage_spinpoly.checking.readers.formats import last_calculation, read_calculations
-from sage_spinpoly.checking.request import OPTIONS, Request, for_average, for_root, request
+from sage_spinpoly.checking.readers.reading_options import ReadKeywords
+from sage_spinpoly.checking.request import OPTIONS, Request, request
 from sage_spinpoly.checking.sector_check import check_occupations
 from sage_spinpoly.core.aliases import FilePath, Number, Numbers
 from sage_spinpoly.core.errors import InputError, SpinpolyError, notify
 from sage_spinpoly.core.representation.irreps import Label, Labels
 from sage_spinpoly.core.text_encoding import source_name
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from sage_spinpoly.relaxed.membership.report import Membership
+    from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
+
 _ROOTS_ONLY = "Each root is checked alone, since the log lacks the occupations of their average."
 
 
-def for_reading(asked: Request, options: dict[str, Any]) -> Request:
-    """Return the request for numbers that are read with these options of ``read_occupations``."""
+class _CheckKeywords(ReadKeywords, total=False):
+    """The keywords of :func:`check_file` that do not decide the type of its result."""
+
+    particles: str | None
+    shape: Numbers | None
+    errors: Number | Numbers | None
+    sigmas: Number | None
+    symmetry: bool
+    group: str | None
+    irrep: Label | Labels | None
+
+
+class _TableKeywords(_CheckKeywords, total=False):
+    """All keywords that :func:`check_files` shares with :func:`check_file`."""
+
+    N: Number | None
+    d: Number | None
+    tolerance: Number | None
+    relaxed: bool
+    orbsym: Labels | None
+
+
+def for_reading(asked: Request, options: ReadKeywords) -> Request:
+    """Return the request, without hints at a conversion of the numbers if ``options`` make one."""
     if options.get("spin_orbitals") and not asked.electrons:
         raise InputError("--spin-orbitals adds the two spins of electrons. Leave it out.")
     converted = options.get("scale") is not None or options.get("spin_orbitals")
@@ -37,11 +67,10 @@ def _row(name: str, calculation: Calculation, asked: Request, number: int | None
             raise InputError(f"There are no occupations in {calculation.source}.")
         if calculation.occupations is None and len(calculation.roots) > 1:
             x = replace(x, notes=(*x.notes, _ROOTS_ONLY))
-        own = (
-            for_average(asked, calculation)
-            if number is None
-            else for_root(asked, calculation, number)
-        )
+        if number is None:
+            own = for_average(asked, calculation)
+        else:
+            own = for_root(asked, calculation, number)
         return CheckRow(name, calculation.line, label, check_occupations(x, own))
     except SpinpolyError as error:
         return CheckRow(name, calculation.line, label, None, str(error))
@@ -56,9 +85,11 @@ def _rows(name: str, calculation: Calculation, asked: Request, roots: bool) -> l
         if len(asked.w) > 1:
             notify(f"The weights are not used. {_ROOTS_ONLY}")
         return [_row(name, calculation, asked, k) for k in numbers]
-    quiet, wanted = replace(asked, notices=False), roots and len(calculation.roots) > 1
-    average = _row(name, calculation, asked, None)
-    return [average, *(_row(name, calculation, quiet, k) for k in numbers if wanted)]
+    rows = [_row(name, calculation, asked, None)]
+    if roots and len(calculation.roots) > 1:
+        quiet = replace(asked, notices=False)
+        rows += [_row(name, calculation, quiet, k) for k in numbers]
+    return rows
 
 
 def report_on(name: str, calculation: Calculation, asked: Request) -> AnyReport | CheckTable:
@@ -72,16 +103,19 @@ def report_on(name: str, calculation: Calculation, asked: Request) -> AnyReport 
     return rows[0].report if len(rows) == 1 and rows[0].report is not None else CheckTable(rows)
 
 
-def table_of(paths: Iterable[FilePath], asked: Request, every: bool, **options: Any) -> CheckTable:
+def table_of(
+    paths: Iterable[FilePath], asked: Request, every: bool, options: ReadKeywords
+) -> CheckTable:
     """Check the last calculation of each file, or ``every`` calculation and root."""
     rows: list[CheckRow] = []
-    options["stated"] = asked.stated
     for path in paths:
         name = source_name(path)
         try:
-            found = (
-                read_calculations(path, **options) if every else [last_calculation(path, **options)]
-            )
+            found: Iterable[Calculation]
+            if every:
+                found = read_calculations(path, asked.stated, **options)
+            else:
+                found = [last_calculation(path, asked.stated, **options)]
             for calculation in found:
                 rows += _rows(name, calculation, asked, roots=every)
         except SpinpolyError as error:
@@ -91,6 +125,45 @@ def table_of(paths: Iterable[FilePath], asked: Request, every: bool, **options: 
     return CheckTable(tuple(rows))
 
 
+@overload
+def check_file(
+    path: FilePath,
+    S: Number | Numbers | None = ...,
+    w: Numbers | None = ...,
+    N: Number | None = ...,
+    d: Number | None = ...,
+    tolerance: Number | None = ...,
+    *,
+    relaxed: Literal[True] = ...,
+    orbsym: None = ...,
+    **options: Unpack[_CheckKeywords],
+) -> Membership | CheckTable: ...
+@overload
+def check_file(
+    path: FilePath,
+    S: Number | Numbers | None = ...,
+    w: Numbers | None = ...,
+    N: Number | None = ...,
+    d: Number | None = ...,
+    tolerance: Number | None = ...,
+    *,
+    relaxed: Literal[False],
+    orbsym: None = ...,
+    **options: Unpack[_CheckKeywords],
+) -> UnrelaxedMembership | CheckTable: ...
+@overload
+def check_file(
+    path: FilePath,
+    S: Number | Numbers | None = ...,
+    w: Numbers | None = ...,
+    N: Number | None = ...,
+    d: Number | None = ...,
+    tolerance: Number | None = ...,
+    *,
+    relaxed: bool = ...,
+    orbsym: Labels | None = ...,
+    **options: Unpack[_CheckKeywords],
+) -> AnyReport | CheckTable: ...
 def check_file(
     path: FilePath,
     S: Number | Numbers | None = None,
@@ -108,13 +181,14 @@ def check_file(
     group: str | None = None,
     orbsym: Labels | None = None,
     irrep: Label | Labels | None = None,
-    **options: Any,
+    **options: Unpack[ReadKeywords],
 ) -> AnyReport | CheckTable:
     r"""
     Report whether the occupations in a file are possible for the spin ``S`` and weights ``w``.
 
-    A program's log states both, for its last calculation; arguments override it with a notice.
-    If it has only the occupations of each root, the result is a table of those.
+    The log of a CASSCF run states both, and its last calculation is checked. An argument overrides
+    the log, with a notice. If a log has the occupations of each root but not of their average, the
+    result is a :class:`CheckTable` with one row for each root.
 
     INPUT:
 
@@ -124,11 +198,12 @@ def check_file(
       adds empty orbitals.
     - ``tolerance`` -- the default is the rounding of the file
     - ``particles``, ``shape`` -- ``"bosons"``, ``"fermions"`` or a Young diagram, in place of ``S``
-    - ``relaxed`` -- ``False`` asks for a state with exactly these weights
+    - ``relaxed`` -- ``False`` allows only ensembles with these very weights, and not more even ones
     - ``errors`` -- one error bar for all numbers, or one for each in the order of the file. For a
       1RDM, they go with the decreasing eigenvalues. The default is those of the file.
     - ``sigmas`` -- how many error bars each occupation may be off. The default is 3.
-    - ``symmetry`` -- whether to take the irreps of the orbitals and of the roots from a log
+    - ``symmetry`` -- whether to take the irreps from the file. A log has those of the orbitals
+      and of the roots. A Molden or INPORB file has those of the orbitals, and needs ``irrep``.
     - ``group``, ``orbsym``, ``irrep`` -- the group, the irrep of each orbital in the order of the
       file, and that of the states or one for each weight. Without ``irrep``, the result lists
       the possible ``irreps``.
@@ -147,7 +222,14 @@ def check_file(
         (False, 'one root')
     """
     asked = request(
-        *(S, w, N, d, tolerance, particles, shape, relaxed),
+        S,
+        w,
+        N,
+        d,
+        tolerance,
+        particles,
+        shape,
+        relaxed,
         errors=errors,
         sigmas=sigmas,
         symmetry=symmetry,
@@ -155,7 +237,7 @@ def check_file(
         orbsym=orbsym,
         irrep=irrep,
     )
-    calculation = last_calculation(path, stated=asked.stated, **options)
+    calculation = last_calculation(path, asked.stated, **options)
     return report_on(source_name(path), calculation, for_reading(asked, options))
 
 
@@ -165,7 +247,7 @@ def check_files(
     w: Numbers | None = None,
     *,
     all: bool = False,
-    **options: Any,
+    **options: Unpack[_TableKeywords],
 ) -> CheckTable:
     r"""
     Return one table for several files. One that cannot be checked is a row with the cause.
@@ -175,13 +257,15 @@ def check_files(
 
     EXAMPLES::
 
-        sage: from sage_spinpoly.checking.file_checks import check_files
+        sage: from sage_spinpoly import check_files
         sage: path = tmp_filename()
         sage: with open(path, "w") as stream:
         ....:     _ = stream.write("1.98 1.47 0.53 0.02")
         sage: [row.verdict for row in check_files([path, "missing.txt"], S=0, w=[1, 1])]
         ['yes', 'error']
     """
-    asked = request(S, w, **{name: options.pop(name) for name in OPTIONS if name in options})
+    others: dict[str, Any] = dict(options)
+    asked = request(S, w, **{name: others.pop(name) for name in OPTIONS if name in others})
+    reading = cast("ReadKeywords", others)
     listed = [paths] if isinstance(paths, (str, os.PathLike)) else paths
-    return table_of(listed, for_reading(asked, options), all, **options)
+    return table_of(listed, for_reading(asked, reading), all, reading)

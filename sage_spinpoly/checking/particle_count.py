@@ -15,7 +15,7 @@ from sage_spinpoly.checking.readers.reading_options import ReadingOptions, from_
 from sage_spinpoly.checking.request import Request
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.measurement import SIGMAS, Occupations
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.rationals import QQ, Exact
 from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
 from sage_spinpoly.core.representation.particles import Young
 
@@ -24,7 +24,7 @@ _LARGEST_MISS = QQ((1, 4))
 
 
 class Counted(NamedTuple):
-    """Occupations as they are checked."""
+    """Occupations whose number of particles and of orbitals is settled, ready to be checked."""
 
     #: One for each orbital, with the tolerance of the check and all notes so far.
     x: Occupations
@@ -46,6 +46,7 @@ def origin(x: Occupations) -> str:
 
 
 def _has_spin(asked: Request, N: int) -> bool:
+    """Return whether ``N`` electrons can have the spins that are asked for: whole or half."""
     return all((N - 2 * S) % 2 == 0 for S in asked.S)
 
 
@@ -55,10 +56,12 @@ def _convention_hint(x: Occupations, asked: Request) -> str:
         return ""
     values, leeway = x.values, x.leeway()
 
-    def works(factor: Rational, added: int = 1) -> bool:
-        total = factor * sum(values)
-        N = int(QQ(total).round())
-        whole = abs(total - N) <= sum(leeway) * max(factor, 1) and asked.N in (None, N)
+    def works(factor: Exact, added: int = 1) -> bool:
+        """Return whether the values fit if scaled by ``factor``, with ``added`` to an orbital."""
+        total = sum(values, QQ(0)) * factor
+        N = int(total.round())
+        reach = sum(leeway, QQ(0)) * max(QQ(factor), QQ(1))
+        whole = abs(total - N) <= reach and asked.N in (None, N)
         return whole and _has_spin(asked, N) and factor * added * values[0] < 2 * ONE_SPIN_BOUND
 
     if values[0] - leeway[0] > 2 * ONE_SPIN_BOUND and works(QQ((1, 2))):
@@ -69,7 +72,9 @@ def _convention_hint(x: Occupations, asked: Request) -> str:
     paired = len(x) % 2 == 0 and all(
         values[k] - values[k + 1] <= leeway[k] + leeway[k + 1] for k in range(0, len(x), 2)
     )
-    ways = ["If each is half of the sum over both spins, pass --scale 2."] * works(2)
+    ways = []
+    if works(2):
+        ways.append("If each is half of the sum over both spins, pass --scale 2.")
     if paired and not all_parallel and works(1, added=2):
         ways.append("If they belong to spin orbitals, pass --spin-orbitals.")
     return " ".join(["No occupation exceeds 1.", *ways]) if ways else ""
@@ -78,9 +83,9 @@ def _convention_hint(x: Occupations, asked: Request) -> str:
 def _noisy_count(x: Occupations, asked: Request) -> int:
     """Return the one N that the error bars leave, or else the nearest to the sum."""
     total = QQ(sum(x.values))
-    # A verdict with few error bars may well be a "no" because of the sum, and that needs an N.
+    # If the user's --sigmas leave no N, the verdict will be a "no", which needs an N all the same.
     for sigmas in (None, SIGMAS):
-        reach = sum(x.leeway(sigmas))
+        reach = sum(x.leeway(sigmas), QQ(0))
         first, last = max(int((total - reach).ceil()), 1), int((total + reach).floor())
         possible = [N for N in range(first, min(last, first + 3) + 1) if _has_spin(asked, N)]
         if len(possible) == 1:
@@ -96,7 +101,7 @@ def _noisy_count(x: Occupations, asked: Request) -> int:
 
 def _sum_advice(x: Occupations, asked: Request, N: int) -> list[str]:
     """Say what can be done about a sum that misses the whole number ``N``."""
-    advice, miss = [_convention_hint(x, asked)], N - sum(x.values)
+    advice, miss = [_convention_hint(x, asked)], N - sum(x.values, QQ(0))
     if x.basis_assumed:
         advice.append("If this 1RDM is in atomic orbitals, pass --overlap.")
     if abs(miss) <= _LARGEST_MISS and _has_spin(asked, N):
@@ -104,7 +109,7 @@ def _sum_advice(x: Occupations, asked: Request, N: int) -> list[str]:
         error = QQ(abs(miss) + len(x) * x.tolerance)
         bound = Context(2, ROUND_UP).divide(int(error.numerator()), int(error.denominator()))
         cause = "small occupations are left out" if miss > 0 else "they are only that accurate"
-        orbitals = ", and -d with the number of all orbitals" * (miss > 0)
+        orbitals = ", and -d with the number of all orbitals" if miss > 0 else ""
         if x.errors is None:
             advice.append(f"If {cause}, pass -N {N} --tolerance {bound:g}{orbitals}.")
             advice.append("If they are noisy, give their error bars with --errors.")
@@ -115,18 +120,18 @@ def _sum_advice(x: Occupations, asked: Request, N: int) -> list[str]:
 
 def _sum_notes(x: Occupations, asked: Request, N: int) -> list[str]:
     """Refuse a sum that cannot mean ``N`` particles, and point out one that only comes near."""
-    total, named = QQ(sum(x.values)), asked.particles or "particles"
-    named = "electrons" if asked.electrons else named
+    total = QQ(sum(x.values))
+    named = "electrons" if asked.electrons else (asked.particles or "particles")
     miss, nearest = abs(total - N), int(total.round())
-    rounding = sum(x.leeway(max(x.sigmas or 0, SIGMAS)))
+    rounding = sum(x.leeway(max(x.sigmas or QQ(0), QQ(SIGMAS))), QQ(0))
     rounding += max((asked.d or 0) - len(x), 0) * x.tolerance
     finding = joined(origin(x), f"The occupations sum to {float(total):.10g}")
     if x.errors and miss <= rounding and N:
-        return [f"N = {N} is the only number that fits the sum."] * bool(
-            asked.N is None and 2 * miss >= 1
-        )
+        if asked.N is None and 2 * miss >= 1:
+            return [f"N = {N} is the only number that fits the sum."]
+        return []
     if 2 * total < 1:
-        question = " Is this a spin density?" * asked.electrons
+        question = " Is this a spin density?" if asked.electrons else ""
         raise InputError(f"{finding}, so they count no {named}.{question}")
     if 2 * miss < 1 and miss <= rounding:
         return []
@@ -165,7 +170,9 @@ def _resized(x: Occupations, d: int) -> tuple[Occupations, list[str]]:
             f"d = {d}, but there are {len(x)} occupations, and the smallest {len(x) - d} are not "
             "all zero. Leave d out to take it from the list."
         )
-    return x.selected(range(d)), [f"Empty orbitals were left out to reach d = {d}."] * (d < len(x))
+    if d == len(x):
+        return x, []
+    return x.selected(range(d)), [f"Empty orbitals were left out to reach d = {d}."]
 
 
 def _with_orbitals(x: Occupations, asked: Request) -> tuple[Occupations, list[str]]:

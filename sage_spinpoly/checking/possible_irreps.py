@@ -35,8 +35,8 @@ class PossibleIrreps(Report):
         sage: with open(path, "w") as stream:
         ....:     _ = stream.write("1.98 1.0 1.0 0.02")
         sage: answer = check_file(path, S=1, group="C2v", orbsym="a1,b1,b2,a1")
-        sage: answer.irreps, answer["A2"].representable, answer.recheck()
-        (['a2'], True, True)
+        sage: answer.irreps, answer["A2"].representable
+        (['a2'], True)
     """
 
     #: The report for each irrep that has enough states.
@@ -75,7 +75,19 @@ class PossibleIrreps(Report):
         return self.best.notes
 
     def recheck(self) -> bool:
-        """Return whether each certificate proves its verdict, by a short independent check."""
+        r"""
+        Return whether each certificate proves its verdict, by a short independent check.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import check_file
+            sage: path = tmp_filename()
+            sage: with open(path, "w") as stream:
+            ....:     _ = stream.write("1.97 0.03")
+            sage: answer = check_file(path, S=0, group="Ci", orbsym="ag,au")
+            sage: [report.representable for report in answer.reports], answer.recheck()
+            ([True, False], True)
+        """
         return all(report.recheck() for report in self.reports)
 
     def _text(self, full: bool) -> str:
@@ -88,12 +100,15 @@ class PossibleIrreps(Report):
                 "NOT REPRESENTABLE: no irrep allows these occupations. Is --orbsym in the order "
                 "of the occupations?"
             )
-        several = " For states of several irreps, give --irrep one for each weight."
+        if best.polytope.r > 1:
+            head += " For states of several irreps, give --irrep one for each weight."
+        titles = "  irrep  verdict  distance" + ("" if bars is None else "  sigmas")
 
         def row(report: CheckReport) -> str:
             far = "" if report.sigmas is None else f"{report.sigmas:.3g}"
             verdict = "yes" if report else "NO"
-            return f"  {irrep_of(report):7}{verdict:9}{short(report.distance):10}{far}".rstrip()
+            distance = "" if report.distance is None else short(report.distance)
+            return f"  {irrep_of(report):7}{verdict:9}{distance:10}{far}".rstrip()
 
         facts = [
             ("System", sector.without_symmetry().in_words()),
@@ -109,9 +124,9 @@ class PossibleIrreps(Report):
         facts += [("Note", note) for note in self.notes]
         return "\n".join(
             [
-                paragraph(head + several * (best.polytope.r > 1)),
+                paragraph(head),
                 "",
-                "  irrep  verdict  distance" + "  sigmas" * (bars is not None),
+                titles,
                 *(map(row, self.reports) if full else abridged(self.reports, row, "  ... %d more")),
                 "",
                 *(paragraph(text, f"{title + ':':13}") for title, text in facts),

@@ -8,10 +8,11 @@ from typing import Literal, overload
 
 import numpy as np
 
+from sage_spinpoly.checking.file_defaults import for_average
 from sage_spinpoly.checking.readers.calculation import Calculation, Root
 from sage_spinpoly.checking.readers.pyscf_densities import pyscf_occupations
 from sage_spinpoly.checking.readers.pyscf_objects import fixed_spin
-from sage_spinpoly.checking.request import for_average, request
+from sage_spinpoly.checking.request import request
 from sage_spinpoly.checking.sector_check import check_occupations
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError

@@ -17,7 +17,7 @@ from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.core.linear_programs import exact_optimum
 from sage_spinpoly.core.measurement import Occupations
 from sage_spinpoly.core.polytope.weights import weighted_sum, weights_label
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.membership.certificates import SeparatingInequality
 from sage_spinpoly.relaxed.membership.check_report import CheckReport
@@ -29,12 +29,13 @@ from sage_spinpoly.unrelaxed.membership.evidence import Refutation
 _ROUNDS = 40
 
 _Roots = Sequence[tuple[Sector, Rational]]
-# Levels L and a value v, for the condition L . w >= v.
+# A condition L . w >= v on the weights, as the pair (L, v). L_j is the largest value that the left
+# side of a broken constraint can have on state j.
 _Cut = tuple[list[Rational], Rational]
 
 
-class _Box:
-    """The possible weights: sector by sector, and decreasing within each."""
+class _WeightRanges:
+    """The least and the largest value of each weight, sector by sector and decreasing in each."""
 
     def __init__(self, roots: _Roots, errors: Sequence[Rational]) -> None:
         ranges: dict[Sector, list[tuple[Rational, Rational]]] = {}
@@ -43,14 +44,11 @@ class _Box:
         self.counts = {s: int(min(len(own), s.dimension())) for s, own in ranges.items()}
         self.sectors = [sector for sector, count in self.counts.items() for _ in range(count)]
         # The k-th largest weight lies between the k-th largest of the lower and of the upper ends.
-        self.low, self.high = (
-            [
-                end
-                for sector, own in ranges.items()
-                for end in sorted((pair[k] for pair in own), reverse=True)[: self.counts[sector]]
-            ]
-            for k in (0, 1)
-        )
+        self.low: list[Rational] = []
+        self.high: list[Rational] = []
+        for sector, own in ranges.items():
+            self.low += sorted((low for low, _ in own), reverse=True)[: self.counts[sector]]
+            self.high += sorted((high for _, high in own), reverse=True)[: self.counts[sector]]
 
     def cut(self, report: CheckReport) -> _Cut | None:
         """Return the condition on the weights that follows from a "no", if there is one."""
@@ -73,7 +71,8 @@ class _Box:
         r, low = len(self.sectors), self.low
         # The unknowns are w - low, and the margin plus a constant that keeps it positive.
         units = [[int(i == j) for i in range(r + 1)] for j in range(r + 1)]
-        rows = [[*units[j], self.high[j] - low[j]] for j in range(r)]
+        # A row (a, b) means a . z <= b. These say: below the upper ends, of sum 1, and decreasing.
+        rows: list[list[Exact]] = [[*units[j], self.high[j] - low[j]] for j in range(r)]
         rows += [[*[sign] * r, 0, sign * (1 - sum(low))] for sign in (1, -1)]
         rows += [
             [*(b - a for a, b in zip(*units[j : j + 2], strict=True)), low[j] - low[j + 1]]
@@ -88,16 +87,16 @@ class _Box:
 
 
 def _widened(report: CheckReport, x: Occupations, errors: Sequence[Rational]) -> Occupations:
-    """Return ``x`` with room for all that the weights can change of any ensemble's occupations."""
+    """Return ``x`` with a tolerance so wide that a "no" then holds for all possible weights."""
     # Each state's 1RDM is within half a full orbital of a constant, and the changes sum to 0.
-    shift = sum(errors) * capacity(report.polytope.sector) / 2
+    shift = sum(errors, QQ(0)) * capacity(report.polytope.sector) / 2
     if x.errors is None:
         return replace(x, tolerance=x.tolerance + shift)
     return replace(x, errors=tuple(width + shift for width in x.leeway()), sigmas=QQ(1))
 
 
 def _as_decimals(roots: _Roots, errors: Sequence[Rational]) -> _Roots | None:
-    """Return the weights with as many decimals as the errors suggest, if those are others."""
+    """Return the weights as the file may print them, 0.667 for 2/3, if that changes any."""
     unit = 10 ** max(-ceil(log10(max(errors))), 0)
     own = [(sector, QQ(w * unit).round() / unit) for sector, w in roots]
     near = all(abs(a[1] - b[1]) <= error for a, b, error in zip(own, roots, errors, strict=True))
@@ -111,8 +110,14 @@ def for_all_weights(
     errors: Sequence[Rational],
     check: Callable[[_Roots, Occupations], CheckReport],
 ) -> CheckReport:
-    """Turn the "no" of ``report`` into the verdict for all weights within ``errors`` of its own."""
-    box, cuts, last = _Box(roots, errors), [], report
+    """
+    Turn the "no" of ``report`` into the verdict for all weights within ``errors`` of its own.
+
+    The printed decimals are tried first, since the input often had just those. Then come the
+    weights that the cuts leave. Where a "no" gives no cut, one check with a wider tolerance is the
+    last resort: it can prove a "no", but never a "yes".
+    """
+    box, cuts, last = _WeightRanges(roots, errors), [], report
     off = f"The weights in the file are rounded, and may be off by {float(max(errors)):.2g}."
     refuted = replace(report, notes=(*report.notes, f'{off} The "no" holds for all of them.'))
     printed = _as_decimals(roots, errors)

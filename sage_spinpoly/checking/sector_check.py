@@ -16,6 +16,7 @@ from sage_spinpoly.checking.rounded_weights import for_all_weights
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.measurement import Occupations
+from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.representation.irrep_sector import Symmetric, irreps_with_states
 from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
@@ -34,7 +35,9 @@ def sector_of(found: Counted, asked: Request, S: Rational | None) -> AnySector:
     try:
         sector: AnySector = make_sector(N=N, d=d, S=S, shape=asked.shape, particles=asked.particles)
     except InputError as error:
-        advice = ["N is the sum of the occupations."] * (asked.N is None and asked.shape is None)
+        advice = []
+        if asked.N is None and asked.shape is None:
+            advice.append("N is the sum of the occupations.")
         if S is not None and (S - 1) / 2 in allowed_spins(N, d):
             advice.append(f"If {S} is the multiplicity 2S + 1, pass -S {(S - 1) / 2}.")
         raise InputError(joined(error, *advice, found.hint)) from None
@@ -44,17 +47,19 @@ def sector_of(found: Counted, asked: Request, S: Rational | None) -> AnySector:
 def _check_dimensions(sectors: Sequence[Sector], asked: Request) -> None:
     for sector in dict.fromkeys(sectors):
         if (count := sectors.count(sector)) > sector.dimension():
+            ways = ["Pass fewer weights"]
+            if asked.electrons:
+                ways.append("one spin for each if the average mixes spins")
+            if sector.symmetry is not None:
+                ways.append("other irreps")
             raise InputError(
                 f"There are {count} non-zero weights for the sector {label(sector)}, which has "
-                f"dimension {sector.dimension()}. Pass fewer weights"
-                + ", or one spin for each if the average mixes spins" * asked.electrons
-                + ", or other irreps" * (sector.symmetry is not None)
-                + "."
+                f"dimension {sector.dimension()}. {', or '.join(ways)}."
             )
 
 
 def _report(found: Counted, asked: Request, sectors: Sequence[Sector | None]) -> CheckReport:
-    """Check the occupations for one sector to each weight. That of a weight 0 may be unknown."""
+    """Check the occupations. ``sectors`` has one for each weight, or ``None`` for a weight 0."""
     used = [sector for sector, w in zip(sectors, asked.w, strict=True) if sector and w]
     _check_dimensions(used, asked)
     if not asked.relaxed and len(set(used)) > 1:
@@ -65,7 +70,7 @@ def _report(found: Counted, asked: Request, sectors: Sequence[Sector | None]) ->
 
     def check(roots: Sequence[tuple[Sector, Rational]], x: Occupations) -> CheckReport:
         if asked.relaxed:
-            return polytope_of(roots).check(x, sigmas=x.sigmas)  # type: ignore[call-arg]
+            return polytope_of(roots).check(x, sigmas=x.sigmas)
         weights = [w for _, w in roots]
         return UnrelaxedPolytope(used[0], weights).check(x, sigmas=x.sigmas)
 
@@ -97,8 +102,8 @@ def _which_irrep(
     check_limit(len(irreps), MAX_IRREPS, "That is {} irreps to check", "Name one with --irrep")
     reports = []
     for irrep in progress_bar(len(irreps) > 8, iterable=irreps, unit=" irreps", delay=3):
-        own = {s: Symmetric(s, orbitals, irrep) for s in counts}
-        reports.append(_report(found, asked, [own.get(sector) for sector in plain]))  # type: ignore[arg-type]
+        own: dict[Sector | None, Sector] = {s: Symmetric(s, orbitals, irrep) for s in counts}
+        reports.append(_report(found, asked, [own.get(sector) for sector in plain]))
     return PossibleIrreps(tuple(reports))
 
 
@@ -115,10 +120,11 @@ def check_occupations(x: Occupations, asked: Request) -> AnyReport:
     irreps = orbitals.group.irreps(asked.irreps) if orbitals and asked.irreps else (None,)
     if len(irreps) not in (1, count):
         raise InputError(
-            f"There are {len(irreps)} irreps and {count} weight{'s' * (count > 1)}. Give one irrep "
-            "for each weight, or one for all."
+            f"There are {len(irreps)} irreps and {counted(count, 'weight')}. Give one irrep for "
+            "each weight, or one for all."
         )
     kinds = list(zip(cycle(asked.S or [None]), cycle(irreps), asked.w, doubts))
+    # A root needs a sector if it has weight, or may have some that the file rounds to 0.
     made: dict[tuple[Rational | None, int | None], Sector] = {}
     for S, irrep in dict.fromkeys((S, irrep) for S, irrep, w, doubt in kinds if w or doubt):
         plain = sector_of(found, asked, S)

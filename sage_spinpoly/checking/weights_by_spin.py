@@ -1,18 +1,20 @@
-"""The inverse question for what a reader found."""
+"""Which weights the occupations of a file allow, for each spin and each irrep."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from sage_spinpoly.checking.file_defaults import irreps_of, with_active_space
 from sage_spinpoly.checking.particle_count import with_particle_count
 from sage_spinpoly.checking.possible_irreps import MAX_IRREPS
 from sage_spinpoly.checking.readers.calculation import Calculation
-from sage_spinpoly.checking.request import Request, active_space, irreps_of
+from sage_spinpoly.checking.request import Request
 from sage_spinpoly.checking.sector_check import sector_of
 from sage_spinpoly.core.aliases import Number
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.rationals import QQ
+from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.irrep_sector import Symmetric, irreps_with_states
 from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
 from sage_spinpoly.core.representation.particles import allowed_spins
@@ -29,11 +31,15 @@ def _of_each_irrep(
 ) -> list[Sector]:
     """Return the sectors of the ``wanted`` irreps, or else of all, that have states."""
     pairs = [
-        (s, k) for s in plain for k in irreps_with_states(s, orbitals) if k in wanted or not wanted
+        (sector, irrep)
+        for sector in plain
+        for irrep in irreps_with_states(sector, orbitals)
+        if irrep in wanted or not wanted
     ]
     check_limit(len(pairs), MAX_IRREPS, "That is {} sectors", "Name one with -S and --irrep")
-    # Without any, the sector says which irreps there are.
-    return [Symmetric(s, orbitals, k) for s, k in pairs or [(plain[0], min(wanted))]]
+    if not pairs:  # this sector is then refused, with a list of the irreps that have states
+        pairs = [(plain[0], min(wanted))]
+    return [Symmetric(sector, orbitals, irrep) for sector, irrep in pairs]
 
 
 def _refuse_misleading_no(
@@ -44,7 +50,7 @@ def _refuse_misleading_no(
 
     Each answer is for states of one spin and one irrep, and such an average may fit none of them.
     """
-    used = [root for root in calculation.roots if root.weight != 0]
+    used = calculation.counting_roots
     spins, irreps = {root.S for root in used}, {root.irrep for root in used if root.irrep}
     if asked.irreps or (used and not set(asked.S) <= spins):
         return  # the question is about other states than those of the file
@@ -72,7 +78,7 @@ def weights_of(
     calculation: Calculation, asked: Request, r: Number | None
 ) -> PossibleWeights | WeightsBySpin:
     """Answer for the sector that is asked for, or else for each spin and each irrep."""
-    x, asked = calculation.occupations, active_space(asked, calculation)
+    x, asked = calculation.occupations, with_active_space(asked, calculation)
     if x is None:
         raise InputError(
             f"Only the occupations of single roots are in {calculation.source}, and those of the "
@@ -103,17 +109,26 @@ def weights_of(
 
     one_spin = bool(asked.S) or not asked.electrons
     spins = allowed_spins(found.N, len(x)) or [QQ((found.N % 2, 2))]
-    plain = (sector_of(found, asked, S) for S in ((asked.S[:1] or [None]) if one_spin else spins))
+    tried: Sequence[Rational | None] = spins
+    if one_spin:
+        tried = asked.S[:1] or [None]  # other particles than electrons have no spin
+    plain = (sector_of(found, asked, S) for S in tried)
     if orbitals is not None:
         answers = list(map(answer, _of_each_irrep(list(plain), orbitals, wanted)))
         _refuse_misleading_no(answers, calculation, asked)
         if one_spin and wanted:
             return answers[0]
-        others = " or ".join(["spin"] * (not one_spin) + ["irrep"] * (not wanted))
+        if one_spin:
+            others = "irrep"
+        elif wanted:
+            others = "spin"
+        else:
+            others = "spin or irrep"
         closing = f"No other {others} is possible. An average over several may allow more."
         return WeightsBySpin(tuple([*filter(None, answers)] or answers[:1]), closing)
     answers = [answer(next(plain))]
-    for sector in plain:  # the highest weight of a spin majorizes that of the next
+    # The polytope of a spin contains that of the next, so the first "no" ends the list.
+    for sector in plain:
         if not (following := answer(sector)):
             break
         answers.append(following)

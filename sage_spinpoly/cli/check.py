@@ -3,30 +3,37 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from sage_spinpoly.cli.common import add_command, add_particle_options, add_symmetry_options, emit
+from sage_spinpoly.cli.common import (
+    Subparsers,
+    add_command,
+    add_particle_options,
+    add_symmetry_options,
+    emit,
+)
 from sage_spinpoly.core.errors import InputError, notify
 
 if TYPE_CHECKING:
     from sage_spinpoly.checking.check_table import AnyReport, CheckTable
     from sage_spinpoly.checking.readers.calculation import Calculation
+    from sage_spinpoly.checking.readers.reading_options import ReadKeywords
     from sage_spinpoly.checking.request import Request
     from sage_spinpoly.core.aliases import Document, Graphics
 
-_CHOICES = ("column", "error_column", "density", "overlap")
-_CONVENTIONS = ("scale", "spin_orbitals")
+# The options that make no sense for a list on the command line.
+_FOR_FILES = ("column", "error_column", "density", "overlap", "all")
 
 
-def register(subparsers: Any) -> None:
+def register(subparsers: Subparsers) -> None:
     """Add the subcommand."""
     parser = add_command(
         subparsers,
         "check",
         run,
         "decide whether occupations are possible\n"
-        "The report says how near they are to a limit, and after a 'no' what the cause may "
-        "be. The log of a CASSCF run needs no options. For other input, state the spin with "
+        "The report says how near they are to a constraint, and after a 'no' what the cause "
+        "may be. The log of a CASSCF run needs no options. For other input, state the spin with "
         "-S and the weights of the states with -w.",
         [
             "casscf.out",
@@ -116,8 +123,15 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _reading(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {key: getattr(arguments, key) for key in (*_CHOICES, *_CONVENTIONS)}
+def _reading(arguments: argparse.Namespace) -> ReadKeywords:
+    return {
+        "column": arguments.column,
+        "error_column": arguments.error_column,
+        "density": arguments.density,
+        "overlap": arguments.overlap,
+        "scale": arguments.scale,
+        "spin_orbitals": arguments.spin_orbitals,
+    }
 
 
 def request_of(arguments: argparse.Namespace) -> Request:
@@ -127,7 +141,7 @@ def request_of(arguments: argparse.Namespace) -> Request:
 
     given = {**vars(arguments), "relaxed": not getattr(arguments, "unrelaxed", False)}
     asked = request(**{name: given[name] for name in ("S", "w", *OPTIONS) if name in given})
-    return for_reading(asked, given)
+    return for_reading(asked, _reading(arguments))
 
 
 def calculation_of(arguments: argparse.Namespace, path: str | None, asked: Request) -> Calculation:
@@ -138,8 +152,8 @@ def calculation_of(arguments: argparse.Namespace, path: str | None, asked: Reque
     from sage_spinpoly.checking.readers.table import read_list
 
     if arguments.occupations is None:
-        return last_calculation(path or "", stated=asked.stated, **_reading(arguments))
-    for key in (*_CHOICES, "all"):
+        return last_calculation(path or "", asked.stated, **_reading(arguments))
+    for key in _FOR_FILES:
         if getattr(arguments, key, None) not in (None, False):
             raise InputError(f"--{key.replace('_', '-')} goes with a FILE, not with --occupations.")
     listed = read_list(arguments.occupations, "--occupations")
@@ -155,7 +169,7 @@ def report_of(arguments: argparse.Namespace) -> AnyReport | CheckTable:
 
     asked, files = request_of(arguments), arguments.files
     if len(files) > 1 or (files and arguments.all):
-        return table_of(files, asked, arguments.all, **_reading(arguments))
+        return table_of(files, asked, arguments.all, _reading(arguments))
     calculation = calculation_of(arguments, files[0] if files else None, asked)
     name = source_name(files[0]) if files else "list"
     report = report_on(name, calculation, asked)
@@ -168,7 +182,9 @@ def run(arguments: argparse.Namespace) -> int:
     """Print the report. The status is 0 for a "yes", 1 for a "no", and 2 without a verdict."""
     report = report_of(arguments)
     emit(arguments, report)
-    return {True: 0, False: 1, None: 2}[report.representable]
+    if report.representable is None:
+        return 2
+    return 0 if report.representable else 1
 
 
 def slack_drawing(arguments: argparse.Namespace) -> tuple[Graphics, Document]:
@@ -180,7 +196,7 @@ def slack_drawing(arguments: argparse.Namespace) -> tuple[Graphics, Document]:
     report = report_of(arguments)
     verdict = {"representable": report.representable}
     if isinstance(report, PossibleIrreps):
-        possible = f" The possible ones are {', '.join(report.irreps)}." * bool(report)
+        possible = f" The possible ones are {', '.join(report.irreps)}." if report else ""
         raise InputError(f"The slacks are drawn for one irrep. Pass it with --irrep.{possible}")
     if not isinstance(report, CheckTable):
         return slack_picture(report), {**report.polytope.to_dict(), **verdict}

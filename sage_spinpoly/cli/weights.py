@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import argparse
-from typing import Any
 
 from sage_spinpoly.cli.check import add_source_options, calculation_of, request_of
-from sage_spinpoly.cli.common import add_command, emit
+from sage_spinpoly.cli.common import Subparsers, add_command, emit
 
 
-def register(subparsers: Any) -> None:
+def register(subparsers: Subparsers) -> None:
     """Add the subcommand."""
     parser = add_command(
         subparsers,

@@ -1,16 +1,18 @@
-"""A measurement: occupation numbers, with all that is known about them."""
+"""Occupation numbers together with their tolerance, their error bars and their source."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, overload
 
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.rationals import Rational, number_list, rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, number_list, rational
 from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
 from sage_spinpoly.core.result import Result, abridged
+
+T = TypeVar("T")
 
 #: How many error bars the occupations may be off, unless the user says otherwise.
 SIGMAS = 3
@@ -41,7 +43,7 @@ GivenErrors: TypeAlias = "Rational | tuple[Rational, ...]"
 def error_bars(errors: Number | Numbers) -> GivenErrors:
     """Return one error bar or a list of them, checked."""
     single = not isinstance(errors, Iterable) or hasattr(errors, "numerator")
-    entries: list[Any] = [errors] if single else number_list(errors, "The error bars")
+    entries: list[object] = [errors] if single else number_list(errors, "The error bars")
     bars = tuple(rational(e, f"Error bar {k}", decimal=True) for k, e in enumerate(entries, 1))
     for k, (entry, bar) in enumerate(zip(entries, bars, strict=True), 1):
         if not 0 <= bar < 10**30:
@@ -52,12 +54,13 @@ def error_bars(errors: Number | Numbers) -> GivenErrors:
 
 
 def one_for_each(errors: GivenErrors, count: int) -> list[Rational]:
-    """Return ``count`` error bars."""
+    """Return one error bar for each of ``count`` occupations."""
     bars = list(errors) if isinstance(errors, tuple) else [errors] * count
     if len(bars) != count:
+        given = "1 error bar" if len(bars) == 1 else f"{len(bars)} error bars"
         raise InputError(
-            f"There are {count} occupations, but {len(bars)} error bar{'s' * (len(bars) != 1)}. "
-            "Give one for each, in the same order, or a single number for all."
+            f"There are {count} occupations, but {given}. Give one for each, in the same order, "
+            "or a single number for all."
         )
     return bars
 
@@ -67,7 +70,8 @@ class Occupations(Result):
     r"""
     Spin-traced occupations, with how well they are known and where they come from.
 
-    They can stand wherever a list can, and a check then uses all that they know.
+    They can stand wherever a list can. A check then also uses their tolerance, their error bars
+    and the irreps of their orbitals.
 
     EXAMPLES::
 
@@ -134,7 +138,7 @@ class Occupations(Result):
     def selected(self, positions: Sequence[int]) -> Occupations:
         """Return the values at these positions, each with all that is known about it."""
 
-        def own(column: Sequence[Any]) -> tuple[Any, ...]:
+        def own(column: Sequence[T]) -> tuple[T, ...]:
             return tuple(column[k] for k in positions)
 
         ranks = {place: k for k, place in enumerate(sorted(own(self.places or range(len(self)))))}
@@ -148,18 +152,32 @@ class Occupations(Result):
         )
 
     def decreasing(self) -> Occupations:
-        """Return them sorted, the largest first."""
+        """Return them sorted, the largest first. Those that users are handed are sorted already."""
         return self.selected(sorted(range(len(self)), key=self.values.__getitem__, reverse=True))
 
     def orbitals(self) -> OrbitalSymmetry | None:
-        """Return the irreps of the orbitals in the order of the source, if they are known."""
+        r"""
+        Return the irreps of the orbitals in the order of the source, if they are known.
+
+        The field ``symmetry`` has them in the order of the decreasing values.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import read_occupations
+            sage: path = tmp_filename()
+            sage: with open(path, "w") as stream:
+            ....:     _ = stream.write("0.03 1.97")
+            sage: x = read_occupations(path, group="Ci", orbsym="au,ag")
+            sage: x.orbitals().labels(), x.symmetry.labels()
+            (['au', 'ag'], ['ag', 'au'])
+        """
         if self.symmetry is None or self.places is None:
             return self.symmetry
         pairs = sorted(zip(self.places, self.symmetry.irreps, strict=True))
         return replace(self.symmetry, irreps=tuple(irrep for _, irrep in pairs))
 
     def arrangement(self, symmetry: OrbitalSymmetry | None) -> Sequence[int]:
-        """Return for each orbital of ``symmetry`` the place of its value."""
+        """Return for each orbital of ``symmetry`` the index of its occupation in ``values``."""
         if symmetry is None or len(self) != len(symmetry.irreps):
             return range(len(self))
         if self.symmetry is not None:
@@ -179,15 +197,20 @@ class Occupations(Result):
             )
         return sorted(range(len(self)), key=(self.places or range(len(self))).__getitem__)
 
-    def leeway(self, sigmas: Rational | None = None) -> list[Rational]:
-        """Return how far each value may be off, by its error bar or else by rounding."""
-        count = next(z for z in (sigmas, self.sigmas, SIGMAS) if z is not None)
-        return [max(self.tolerance, count * bar) for bar in self.errors or [0] * len(self)]
+    def leeway(self, sigmas: Exact | None = None) -> list[Rational]:
+        """Return how far each value may be off: the larger of ``sigmas`` bars and the tolerance."""
+        if sigmas is None:
+            sigmas = SIGMAS if self.sigmas is None else self.sigmas
+        return [max(self.tolerance, bar * sigmas) for bar in self.errors or [QQ(0)] * len(self)]
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, index: int | slice) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> float | Rational: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[float | Rational, ...]: ...
+    def __getitem__(self, index: int | slice) -> float | Rational | tuple[float | Rational, ...]:
         return tuple(self)[index]
 
     def __iter__(self) -> Iterator[float | Rational]:

@@ -175,8 +175,8 @@ class Stream:
         data, held = self.start, ""
         while data:
             text = held + decoder.decode(data)
-            # A line end may lie across two pieces.
-            held = "\r" * (len(text[-2:]) - len(text[-2:].rstrip("\r")))
+            # A line end may lie across two pieces, so up to two carriage returns wait for the next.
+            held = text[len(text.rstrip("\r")) :][-2:]
             yield plain_signs(text.removesuffix(held))
             data = self.file.read(_BLOCK)
 

@@ -14,7 +14,7 @@ WFN_HEADER = re.compile(r"(\d{1,9})[ \t]+MOL ORBITALS[ \t]+(\d{1,9})[ \t]+PRIMIT
 def _reading(
     text: str, kind: str, name: str, printed: list[str], charges: list[str], primitives: int | None
 ) -> Reading:
-    """Finish a file. ``primitives`` is given if the orbitals may be of two spins."""
+    """Return the occupations. Orbitals of two spins are combined: then ``primitives`` is given."""
     source = f"the {kind} file {name}"
     nuclei = tuple(map(float, numbers(charges, "the nuclear charges")))
     omitted = (
@@ -25,7 +25,7 @@ def _reading(
         return Reading(printed, source, (omitted,), nuclei)
     spin_orbitals.check_primitives(primitives)
     values = spin_orbitals.from_basis(re.sub(r"\n\s*\n", "\n", text), kind)
-    notes = (spin_orbitals.UNRESTRICTED,) * (max(values) > ONE_SPIN_BOUND)
+    notes = (spin_orbitals.UNRESTRICTED,) if max(values) > ONE_SPIN_BOUND else ()
     return Reading(values, source, (*notes, omitted), nuclei, tuple(printed))
 
 

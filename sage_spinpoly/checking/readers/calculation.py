@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from sage_spinpoly.checking.readers.occupations import Occupations
-from sage_spinpoly.core.rationals import Rational
+from sage_spinpoly.core.measurement import Occupations
+from sage_spinpoly.core.rationals import QQ, Rational
+
+_EXACT = QQ(0)
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Root:
     #: The natural occupations of this state alone, in the active space.
     occupations: Occupations | None = None
     #: How far the true share can lie from ``weight``, because the file shows it rounded.
-    weight_error: Rational = 0
+    weight_error: Rational = _EXACT
     #: Its irrep, by the name that ``core.representation.irreps`` reads.
     irrep: str | None = None
 
@@ -53,3 +55,8 @@ class Calculation:
     #: Why it cannot be checked with its spatial symmetry, as sentences that name what is missing.
     #: If the file shows all of it, that is in ``Occupations.symmetry`` and ``Root.irrep``.
     symmetry_refusal: str | None = None
+
+    @property
+    def counting_roots(self) -> list[Root]:
+        """The roots that take part in the average: all but those with the weight 0."""
+        return [root for root in self.roots if root.weight != 0]

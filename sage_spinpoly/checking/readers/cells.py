@@ -51,20 +51,29 @@ class TextRow(NamedTuple):
         """Return a cell, which is empty past the end of the row."""
         return self.cells[index] if index < len(self.cells) else ""
 
-    def entry(self, index: int) -> str:
-        """Return a cell that must be a number, as Python spells it."""
-        cell = self.cell(index)
-        if found := value(cell):
-            return found
-        if cell:
-            raise InputError(
+    def _no_number(self, index: int) -> InputError:
+        """Return the error for a cell that should be a number."""
+        if cell := self.cell(index):
+            return InputError(
                 f"{cell[:40]!r} in {self.place} is not a number. Write it like 2, 3/2, 0.25 or "
                 "1e-3. A comment begins with #."
             )
-        raise InputError(
+        return InputError(
             f"There is no number in {self.place}, column {index + 1}. Write 0 for an empty "
             "orbital. A comment begins with #."
         )
+
+    def entry(self, index: int) -> str:
+        """Return a cell that must be a number, as Python spells it."""
+        if found := value(self.cell(index)):
+            return found
+        raise self._no_number(index)
+
+    def refuse_other_than_numbers(self, columns: list[int]) -> None:
+        """Refuse the row unless it has a number in each of ``columns``."""
+        for index in columns:
+            if not value(self.cell(index)):
+                raise self._no_number(index)
 
     def error_bar(self, index: int) -> str:
         """Return a cell that must be an error bar."""
@@ -129,7 +138,7 @@ def _tuple_content(match: re.Match[str]) -> str:
 
 
 def _comma_is_decimal(lines: list[str]) -> bool:
-    """Decide what commas mean in lines that have no other separator than blanks."""
+    """Return whether commas are decimal ones, judged by the lines without another separator."""
     words = [
         word.rstrip(",")
         for line in lines
@@ -164,7 +173,12 @@ def _separators(line: str, marks: str) -> list[str]:
 
 
 def _ranked(lines: list[str], marks: str) -> str:
-    """Put the separator of the table first, so that another one in a text cell splits nothing."""
+    """
+    Sort the separators ``marks`` by the number of lines that have them, the most frequent first.
+
+    A line is split at the first one that it has. So a comma in a text cell splits nothing, if the
+    table uses semicolons.
+    """
     found = [(line, own) for line in lines if (own := _separators(line, marks))]
     # A comma between two digits may be a decimal one, so only other commas vote beside a rival.
     votes = Counter(
@@ -180,8 +194,9 @@ def _with_bars(cells: list[str]) -> list[str]:
     """Move an error bar that a separator has cut off to its number, and keep the other columns."""
     for j in range(1, len(cells)):
         if (match := _BAR_ALONE.fullmatch(cells[j])) and value(cells[j - 1]):
-            last = j + (not match[1])
-            if value(both := f"{cells[j - 1]}±{match[1] or ''.join(cells[last : last + 1])}"):
+            last = j if match[1] else j + 1  # the sign may have a cell of its own
+            bar = match[1] or "".join(cells[last : last + 1])
+            if value(both := f"{cells[j - 1]}±{bar}"):
                 cells[j - 1 : last + 1] = [both, *[""] * (last - j + 1)]
     return cells
 
@@ -207,7 +222,11 @@ def _split(line: str, marks: str) -> tuple[list[str], bool]:
 
 
 def _plain_cells(text: str) -> str:
-    """Keep line ends and comment signs in quoted cells from acting. Lines keep their numbers."""
+    """
+    Replace the line ends and comment signs within quoted cells, where they are only text.
+
+    The line ends that are ``owed`` are put back after the row, so later lines keep their numbers.
+    """
     pieces, end, owed = [], 0, 0
     for match in _QUOTED.finditer(text):
         # Two ditto marks would swallow the rows between them.

@@ -59,6 +59,7 @@ def noise(cells: list[str]) -> Array:
 
 
 def _in_range(cells: list[str]) -> bool:
+    """Return whether all ``cells`` lie between -0.1 and 2.1, or within their error bars of that."""
     return bool((abs(reals(cells) - 1) < 1.1 + noise(cells)).all())
 
 
@@ -79,7 +80,7 @@ def _cells(data: list[TextRow], column: int) -> list[str]:
 
 
 def in_one_row(row: TextRow, names: list[str]) -> list[str]:
-    """Return the occupations of a table with a single row. That is a list, as a rule."""
+    """Return the occupations of a table with a single row: all its cells, unless headers differ."""
     bars = [j for j, name in enumerate(names) if names_errors(name) and value(row.cell(j))]
     named = [j for j, name in enumerate(names) if OCCUPATION.search(name) and j not in bars]
     if bars and (row.delimited or len(bars) == len(named)):
@@ -112,7 +113,12 @@ def error_columns(data: list[TextRow], names: list[str]) -> list[int]:
 
 
 def error_column_of(chosen: int, data: list[TextRow], names: list[str]) -> int | None:
-    """Return the column with the error bars of the column ``chosen``, if a header names one."""
+    """
+    Return the column with the error bars of the column ``chosen``, if a header names one.
+
+    The surest sign counts: a place right after the occupations, then a header that names them, and
+    last that the table has no other decimals which the bars could belong to.
+    """
     bars = [j for j in error_columns(data, names) if j != chosen]
     if chosen + 1 in bars and chosen + 2 not in bars:
         return chosen + 1
@@ -147,10 +153,10 @@ def named_column(column: str, names: list[str], option: str = "--column") -> int
     if column and lowered.count(column.lower()) == 1:
         return lowered.index(column.lower())
     known = "".join(f", {name!r}" for name in names if name)
+    if option == "--column":
+        known += ", or all for one list on several lines"
     raise InputError(
-        f"{option} {column} does not name one column. Give a number from 1 to {len(names)}{known}"
-        + ", or all for one list on several lines" * (option == "--column")
-        + "."
+        f"{option} {column} does not name one column. Give a number from 1 to {len(names)}{known}."
     )
 
 
@@ -160,7 +166,9 @@ def only_column(
     """
     Return the one of the numeric ``columns`` that can hold the occupations.
 
-    The answer is ``None`` if the table is one list, which is considered if it may be ``wrapped``.
+    The answer is ``None`` if all cells together are one list. That is considered only if the table
+    has the shape of a list ``wrapped`` over several lines. A header decides first, since it says
+    what the author meant. Without one, the range and the sum of the numbers decide.
     """
     # An index is never meant, though it may be called n or stand under a title's first word.
     named = [
@@ -195,11 +203,13 @@ def only_column(
             return None
         # One whole sum may be chance, if the list goes on in a column beside it.
         candidates = within if candidates else []
-    if len(candidates) + whole == 1:
-        return None if whole else candidates[0]
+    if whole and not candidates:
+        return None
+    if len(candidates) == 1 and not whole:
+        return candidates[0]
     listed = ", ".join(column_label(j, names) for j in (candidates or columns)[:8])
     cause = "More than one column can hold" if candidates else "No column seems to hold"
-    square = " A 1RDM is Hermitian, and this table is not." * (len(columns) == len(data) > 1)
+    square = " A 1RDM is Hermitian, and this table is not." if len(columns) == len(data) > 1 else ""
     if sum(all_whole(_cells(data, j)) for j in columns) > 1 and not (named or whole):
         raise InputError(ENTRY_BY_ENTRY + ".")
     advice = " If one is right, choose it with --column NUMBER or NAME."
@@ -207,5 +217,5 @@ def only_column(
         advice = f" If all of it is one list, pass --column all.{advice}"
     if len(columns) > 1 and (reals(_cells(data, columns[-1])) < 0.25).all():
         advice += " If one holds error bars, name it with --error-column."
-    place = f" (see column {listed})" * bool(listed)
+    place = f" (see column {listed})" if listed else ""
     raise InputError(f"{cause} the occupations{place}.{square}{advice}")

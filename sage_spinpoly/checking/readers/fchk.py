@@ -108,7 +108,7 @@ def _determinant(fields: _Fields) -> list[float]:
     unrestricted = "Beta MO coefficients" in fields or "Beta Orbital Energies" in fields
     beta = fields.orbitals("Beta") if unrestricted else alpha
     n_alpha, n_beta = (
-        1.0 * (np.arange(len(rows)) < fields.count(f"Number of {spin} electrons"))
+        (np.arange(len(rows)) < fields.count(f"Number of {spin} electrons")).astype(float)
         for rows, spin in ((alpha, "alpha"), (beta, "beta"))
     )
     values = spin_orbitals.from_coefficients(alpha, n_alpha, beta, n_beta)

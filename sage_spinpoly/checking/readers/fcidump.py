@@ -98,7 +98,12 @@ def _lines(body: str, first_line: int, d: int, name: str) -> Iterator[Line]:
 
 
 def _table(listed: dict[Indices, Line], header: Header, d: int) -> np.ndarray:
-    """Return all integrals, by the symmetry that the header states."""
+    """
+    Return all integrals, from those ``listed`` and the symmetry that the header states.
+
+    A word that says which integrals are listed comes first, since it leaves nothing to assume.
+    Without any such word the orbitals are real, and the integrals are tested for that.
+    """
     name = header.name
     if header.is_set("ITGENERAL"):
         check_complete(listed, "ITGENERAL", name)
@@ -153,11 +158,11 @@ def read_with_header(path: FilePath) -> tuple[Fcidump, Header]:
     if (0, 0, 0, 0) not in listed:
         # Programs write h last. A file that stops before its last orbital has lost more.
         ended = any(max(p, q) == d and not r for p, q, r, _ in listed)
+        advice = "Copy or write it again."
+        if ended:
+            advice += " If you know that it is complete, add the line '0.0 0 0 0 0'."
         raise InputError(
-            f"{name} seems truncated: it lacks the closing line with the core energy. Copy or "
-            "write it again."
-            + " If you know that it is complete, add the line '0.0 0 0 0 0'."
-            * ended
+            f"{name} seems truncated: it lacks the closing line with the core energy. {advice}"
         )
     spin = header.whole("MS2") if "MS2" in header.settings else None
     table = _table(listed, header, d)

@@ -129,7 +129,12 @@ def check_eightfold(listed: dict[Indices, Line], name: str) -> None:
 
 
 def expanded(listed: dict[Indices, Line], d: int, mirrors: bool) -> np.ndarray:
-    """Return one array with every kind of line: the core energy is at [0, 0, 0, 0]."""
+    """
+    Return all integrals in one array, under the indices of the file.
+
+    So h is at [p, q, 0, 0] and the core energy at [0, 0, 0, 0]. With ``mirrors``, the orbitals are
+    real and each integral has eight copies, and not four.
+    """
     table = np.zeros((d + 1,) * 4)
     columns, values = np.array(list(listed)).T, [line.value for line in listed.values()]
     for order in _fourfold(*columns):
@@ -137,7 +142,10 @@ def expanded(listed: dict[Indices, Line], d: int, mirrors: bool) -> np.ndarray:
     if mirrors:
         table = np.where(table, table, table.transpose(1, 0, 2, 3))
     # Copies may differ in their last digit.
-    for axes in [(1, 0, 2, 3)] * mirrors + [(1, 0, 3, 2), (2, 3, 0, 1)]:
+    symmetries = [(1, 0, 3, 2), (2, 3, 0, 1)]
+    if mirrors:
+        symmetries.insert(0, (1, 0, 2, 3))
+    for axes in symmetries:
         table = (table + table.transpose(axes)) / 2
     return table
 
@@ -160,4 +168,4 @@ def with_angular_momenta(
                 "SYMLZ, or remove it if the orbitals are real."
             )
     conserving = {indices: line for indices, line in listed.items() if not change[indices]}
-    return expanded(conserving, len(momenta), mirrors=True) * (change == 0)
+    return np.where(change == 0, expanded(conserving, len(momenta), mirrors=True), 0.0)

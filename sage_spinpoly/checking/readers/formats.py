@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -33,6 +33,11 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import format_count, limits_lifted, refusal
 from sage_spinpoly.core.representation.irreps import Labels
 from sage_spinpoly.core.text_encoding import Stream, check_text, decode, opened, source_name
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from sage_spinpoly.checking.readers.reading_options import ReadKeywords
 
 # Every format shows itself within this many characters.
 _HEAD = 20_000
@@ -65,7 +70,7 @@ def _refuse_other_formats(text: str) -> None:
 
 
 def _uncommented(text: str) -> str:
-    """Comments may precede JSON. Their lines stay, so that messages count lines rightly."""
+    """Empty the comment lines, which may precede JSON. All lines keep their numbers."""
     return re.sub(r"(?m)^[ \t]*(//|#).*", "", text)
 
 
@@ -83,16 +88,17 @@ def _plain(text: str, name: str, choice: Choice) -> Reading:
                     f"This is not valid JSON: {error.msg} in line {error.lineno}, column "
                     f"{error.colno}. Mend it there."
                 ) from None
-    return read_table(
-        text, name, choice._replace(whole=bool(_ALL_ORBITALS.search(f"\n{text[:_HEAD]}")))
-    )
+    lists_all_orbitals = _ALL_ORBITALS.search(f"\n{text[:_HEAD]}") is not None
+    return read_table(text, name, choice._replace(whole=lists_all_orbitals))
 
 
 def _program_format(head: str) -> Callable[[str, str], Reading] | None:
+    """Return the reader of the Molden, INPORB, wfn or wfx file that begins with ``head``."""
     return next((read for mark, read in _PROGRAM_FORMATS if mark.search(head[:_HEAD])), None)
 
 
 def _recognised(content: str | bytes, name: str, choice: Choice, density: str | None) -> Reading:
+    """Read ``content``. Formats with a mark come first, since any text can pass for a table."""
     text = _FENCE.sub("", content) if isinstance(content, str) else ""
     is_fchk, program = _FCHK.search(text[:_HEAD]), _program_format(text)
     if density is not None and not is_fchk:
@@ -119,7 +125,7 @@ def _named(name: str) -> Iterator[None]:
 
 
 def _plain_bytes(stream: Stream, choice: Choice) -> bytes:
-    """Return a long file that is in no program's format, unless its start or size rules it out."""
+    """Return the bytes of a long file that may be a table or JSON. Refuse any other at once."""
     check_text(stream.start, stream.name)
     with _named(stream.name):
         _refuse_other_formats(stream.head)
@@ -169,6 +175,7 @@ def _symmetry_refusal(reading: Reading, x: Occupations) -> str | None:
 
 def _contents(
     path: FilePath,
+    stated: ReadingOptions | None,
     *,
     column: str | int | None = None,
     density: str | None = None,
@@ -176,9 +183,13 @@ def _contents(
     scale: Number | None = None,
     spin_orbitals: bool = False,
     error_column: str | int | None = None,
-    stated: ReadingOptions | None = None,
 ) -> Iterator[LoggedRun | Calculation]:
-    """Yield the runs of a log, which cost little until they are used, or all of another file."""
+    """
+    Yield the runs of a log, or the one calculation of any other file.
+
+    A run is only the lines that were gathered. Turning it into a calculation takes longer, and is
+    left to the caller, who may need just the last of thousands.
+    """
     if not isinstance(path, (str, os.PathLike)):
         raise InputError(f"A path is needed, not {type(path).__name__}. For numbers, use P.check.")
     with opened(path) as stream:
@@ -205,7 +216,7 @@ def _calculation(run: LoggedRun, name: str, stated: ReadingOptions | None) -> Ca
         return found
 
     def own(x: Occupations | None) -> Occupations | None:
-        return x and from_program(x, stated)
+        return None if x is None else from_program(x, stated)
 
     try:
         roots = tuple(replace(root, occupations=own(root.occupations)) for root in found.roots)
@@ -214,29 +225,39 @@ def _calculation(run: LoggedRun, name: str, stated: ReadingOptions | None) -> Ca
         return replace(found, occupations=None, refusal=f"In {found.source}: {error}")
 
 
-def read_calculations(path: FilePath, **options: Any) -> Iterator[Calculation]:
+def read_calculations(
+    path: FilePath, stated: ReadingOptions | None = None, **options: Unpack[ReadKeywords]
+) -> Iterator[Calculation]:
     """Yield the calculations of a file. ``options`` are those of :func:`read_occupations`."""
-    for found in _contents(path, **options):
-        name, stated = source_name(path), options.get("stated")
-        yield _calculation(found, name, stated) if isinstance(found, LoggedRun) else found
+    for found in _contents(path, stated, **options):
+        if isinstance(found, LoggedRun):
+            yield _calculation(found, source_name(path), stated)
+        else:
+            yield found
 
 
 def _can_be_checked(found: Calculation, stated: ReadingOptions | None) -> bool:
-    return not found.refusal and not (stated and stated.symmetry and found.symmetry_refusal)
+    if stated is not None and stated.symmetry and found.symmetry_refusal:
+        return False
+    return not found.refusal
 
 
-def last_calculation(path: FilePath, **options: Any) -> Calculation:
+def last_calculation(
+    path: FilePath, stated: ReadingOptions | None = None, **options: Unpack[ReadKeywords]
+) -> Calculation:
     """Return the last finished calculation of a file, or raise its refusal."""
-    name, stated = source_name(path), options.get("stated")
-    last, cut, count, earlier_one_works = None, None, 0, False
-    for found in _contents(path, **options):
+    last: LoggedRun | None = None
+    cut: LoggedRun | None = None  # an unfinished run after the last finished one
+    count, earlier_one_works = 0, False
+    for found in _contents(path, stated, **options):
         if isinstance(found, Calculation):
             return found
         if not found.finished:
             cut = found
             continue
         if last and not earlier_one_works:
-            earlier_one_works = _can_be_checked(_calculation(last, name, stated), stated)
+            earlier = _calculation(last, source_name(path), stated)
+            earlier_one_works = _can_be_checked(earlier, stated)
         last, cut, count = found, None, count + 1
     if last and cut:
         fate = "ends with an error" if cut.failed else "is cut short"
@@ -246,7 +267,7 @@ def last_calculation(path: FilePath, **options: Any) -> Calculation:
     run = last or cut
     assert run is not None  # a log without runs is refused
     run.last = True
-    calculation = _calculation(run, name, stated)
+    calculation = _calculation(run, source_name(path), stated)
     if calculation.refusal and earlier_one_works:
         raise InputError(f"{calculation.refusal} spinpoly check --all checks the earlier ones.")
     if calculation.refusal:
@@ -292,7 +313,7 @@ def read_occupations(
 
     EXAMPLES::
 
-        sage: from sage_spinpoly.checking.readers.formats import read_occupations
+        sage: from sage_spinpoly import read_occupations
         sage: path = tmp_filename(ext=".csv")
         sage: with open(path, "w") as stream:
         ....:     _ = stream.write("orbital;energy;occupation\n1;-0,58;1,97\n2;0,67;0,03\n")

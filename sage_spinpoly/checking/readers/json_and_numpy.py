@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
@@ -26,8 +26,12 @@ from sage_spinpoly.core.representation.sector import MAX_ORBITALS
 _MATRIX = re.compile(r"rdm|(?<![a-z])dm(?![a-z])|density|gamma", re.IGNORECASE)
 
 
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    record: dict[str, Any] = {}
+#: A parsed JSON value. Its numbers are kept as text.
+Json: TypeAlias = "str | bool | list[Json] | dict[str, Json] | None"
+
+
+def _unique(pairs: list[tuple[str, Json]]) -> dict[str, Json]:
+    record: dict[str, Json] = {}
     for key, entry in pairs:
         if key in record:
             raise InputError(f"The key {key!r} occurs twice in one JSON object. Remove one.")
@@ -35,16 +39,16 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
-def _cell(entry: Any) -> str:
+def _cell(entry: Json) -> str:
     return entry.strip() if isinstance(entry, str) else json.dumps(entry)[:40]
 
 
-def _is_numbered(node: dict[str, Any]) -> bool:
+def _is_numbered(node: dict[str, Json]) -> bool:
     """Return whether ``node`` maps orbital numbers to values, which is how pandas writes."""
     return bool(node) and all(key.isdigit() and isinstance(v, str) for key, v in node.items())
 
 
-def _lists(node: Any, path: str) -> Iterator[tuple[str, list[Any]]]:
+def _lists(node: Json, path: str) -> Iterator[tuple[str, list[Json]]]:
     """Yield the lists in a document, with their keys joined by dots."""
     if isinstance(node, dict) and _is_numbered(node):
         yield path, list(node.values())
@@ -52,8 +56,9 @@ def _lists(node: Any, path: str) -> Iterator[tuple[str, list[Any]]]:
         for key, child in node.items():
             yield from _lists(child, f"{path}.{key}" if path else key)
     elif isinstance(node, list) and node and all(isinstance(child, dict) for child in node):
-        for key in dict.fromkeys(key for record in node for key in record):
-            entries = [record.get(key) for record in node]
+        records = [child for child in node if isinstance(child, dict)]
+        for key in dict.fromkeys(key for record in records for key in record):
+            entries = [record.get(key) for record in records]
             prefix = f"{path}." if path else ""
             if any(isinstance(entry, (list, dict)) for entry in entries):
                 for count, entry in enumerate(entries, 1):
@@ -64,11 +69,18 @@ def _lists(node: Any, path: str) -> Iterator[tuple[str, list[Any]]]:
         yield path, node
 
 
-def _has_numbers(entries: list[Any]) -> bool:
+def _has_numbers(entries: list[Json]) -> bool:
     return any(isinstance(entry, list) or is_numeric(_cell(entry)) for entry in entries)
 
 
-def _chosen_key(lists: dict[str, list[Any]], column: str | None) -> str:
+def _chosen_key(lists: dict[str, list[Json]], column: str | None) -> str:
+    """
+    Return the key of the occupations, which is ``column`` if that is given.
+
+    Otherwise the most telling name wins: the one that we write ourselves, any word for
+    occupations, a word for a 1RDM, and last a word that could name any data.
+    """
+
     def last(key: str) -> str:
         return key.rsplit(".", 1)[-1].strip()
 
@@ -108,18 +120,19 @@ def _chosen_key(lists: dict[str, list[Any]], column: str | None) -> str:
     )
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str) -> Json:
     """Return the document, with numbers as text so that they keep their digits."""
     check_table_size(len(text))
     try:
-        return json.loads(
+        document: Json = json.loads(
             text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_unique
         )
+        return document
     except RecursionError:
         raise InputError("This JSON is nested too deeply. Pass the plain list.") from None
 
 
-def _numbers(entries: list[Any], what: str) -> list[str]:
+def _numbers(entries: list[Json], what: str) -> list[str]:
     for count, entry in enumerate(entries, 1):
         if value(_cell(entry)) is None:
             raise InputError(
@@ -130,14 +143,14 @@ def _numbers(entries: list[Any], what: str) -> list[str]:
 
 
 def _error_bars(
-    document: Any, lists: dict[str, list[Any]], key: str, given: str | None
-) -> tuple[str, Any] | None:
+    document: Json, lists: dict[str, list[Json]], key: str, given: str | None
+) -> tuple[str, Json] | None:
     """Return the key beside ``key`` that holds error bars, and its list or its one number."""
     parent, node = key.rpartition(".")[0], document
     for step in filter(None, parent.split(".")):
         node = node.get(step) if isinstance(node, dict) else None
     # The number under "sigmas" counts error bars, and is none itself.
-    beside: dict[str, Any] = {
+    beside: dict[str, Json] = {
         name: entry
         for name, entry in (node.items() if isinstance(node, dict) else ())
         if isinstance(entry, str) and value(entry) and name != "sigmas"
@@ -163,12 +176,12 @@ def _error_bars(
     return (found[0], beside[found[0]]) if found else None
 
 
-def _measured(entries: list[str], bars: Any, place: str) -> list[str]:
-    listed = bars if isinstance(bars, list) else [bars] * len(entries)
+def _measured(entries: list[str], bars: Json, place: str) -> list[str]:
+    listed: list[Json] = bars if isinstance(bars, list) else [bars] * len(entries)
     return with_errors(entries, _numbers(listed, place), place)
 
 
-def read_json(document: Any, name: str, choice: Choice) -> Reading:
+def read_json(document: Json, name: str, choice: Choice) -> Reading:
     """Return the list or the matrix in a document, with the error bars beside it."""
     lists, column = dict(_lists(document, "")), choice.column
     # In a bare table there are no keys, so the choice is one of its columns.
@@ -176,8 +189,9 @@ def read_json(document: Any, name: str, choice: Choice) -> Reading:
     place = f"the key {key!r} of {name}" if key else name
     entries = lists[key]
     bars = _error_bars(document, lists, key, choice.error_column) if key else None
-    if all(isinstance(entry, list) and entry for entry in entries):
-        rows = [TextRow(f"row {i}", list(map(_cell, row))) for i, row in enumerate(entries, 1)]
+    table = [entry for entry in entries if isinstance(entry, list) and entry]
+    if len(table) == len(entries):
+        rows = [TextRow(f"row {i}", list(map(_cell, row))) for i, row in enumerate(table, 1)]
         if bars is not None:
             rows = _measured_rows(rows, bars[1], f"the key {bars[0]!r}")
         return interpret(rows, place, Choice(noise=choice.noise) if key else choice)
@@ -194,7 +208,7 @@ def read_json(document: Any, name: str, choice: Choice) -> Reading:
     return reading
 
 
-def _measured_rows(rows: list[TextRow], bars: Any, place: str) -> list[TextRow]:
+def _measured_rows(rows: list[TextRow], bars: Json, place: str) -> list[TextRow]:
     """Give the entries of a matrix the error bars of another matrix, or all of them one."""
     if not isinstance(bars, list):
         bars = [bars] * len(rows)

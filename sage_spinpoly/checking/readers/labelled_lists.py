@@ -164,7 +164,8 @@ def labelled_list(rows: list[TextRow], join: bool = False) -> LabelledList | Non
     """
     Return the lines of occupations without labels, if ``rows`` follow a known pattern.
 
-    ``join`` is the user's word that the lines are one set.
+    With ``join``, the user has said that the lines are one set. The strictest patterns are tried
+    first, since a label such as "occupations" may also stand above either of the other two.
     """
     lines = _by_symmetry(rows) or _in_pairs(rows, join)
     return LabelledList(lines) if lines else _by_name(rows, join)

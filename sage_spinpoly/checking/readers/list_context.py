@@ -46,12 +46,17 @@ def unknown_log() -> InputError:
 
 
 def _sentence_shapes(lines: Iterable[list[str]]) -> int:
+    """
+    Count the different patterns of words and numbers among the lines with three words or more.
+
+    The rows of a table all have one pattern, and the lines of a log have many.
+    """
     shapes = {tuple(word[0].isalpha() for word in words) for words in lines}
     return sum(sum(shape) > 2 for shape in shapes)
 
 
 def is_prose(text: str) -> bool:
-    """Return whether the lines with words have more shapes than a table with its titles has."""
+    """Return whether ``text`` has too many kinds of sentences to be a table with its titles."""
     lines = [line.partition("#")[0] for line in text[:200_000].split("\n")]
     filled = [line for line in lines if line.strip()]
     # The cells of a table may hold sentences, but then nearly all lines have its separator.
@@ -90,8 +95,11 @@ def check_all_orbitals(
     total = float(reals(entries).sum())
     if stated := _stated_electrons(around):
         # The list may count one spin, or each electron twice.
-        one_spin, doubled = reals(entries).max() < 1.1, reals(entries).max() > 2.2
-        sums = [total, *[2 * total] * int(one_spin), *[total / 2] * int(doubled)]
+        sums, largest = [total], reals(entries).max()
+        if largest < 1.1:
+            sums.append(2 * total)
+        if largest > 2.2:
+            sums.append(total / 2)
         if any(abs(count - value) < 0.5 for count in stated for value in sums):
             return
         count = max(stated)

@@ -62,7 +62,8 @@ def _listed(rows: list[TextRow]) -> _Entries:
     if [len(row.cells) for row in rows] == list(range(1, len(rows) + 1)):
         cells = {(i, j): cell for i, row in enumerate(rows) for j, cell in enumerate(row.cells)}
     else:
-        rows = rows[len(rows[0].cells) == 1 :]  # the number of orbitals
+        if len(rows[0].cells) == 1:  # the number of orbitals
+            rows = rows[1:]
         if any(len(row.cells) != 3 for row in rows):
             return {}
         columns = [[row.cells[j] for row in rows] for j in range(3)]
@@ -79,6 +80,7 @@ def _listed(rows: list[TextRow]) -> _Entries:
 
 
 def _from_entries(rows: list[TextRow]) -> list[list[str]] | None:
+    """Return the matrix of a triangle or of lines ``i j value``, if its trace suits a 1RDM."""
     entries = _listed(rows)
     diagonal = [entry for (i, j), entry in entries.items() if i == j]
     if not 1 < len(diagonal) < len(entries) or whole_sum(diagonal) is None:
@@ -104,7 +106,7 @@ def _error_bar(cells: list[list[str]]) -> str | None:
 
 
 def _reading(cells: list[list[str]], source: str, apart: float) -> Reading | None:
-    """Return the square table ``cells``, unless mirrored entries are further ``apart``."""
+    """Return the square table, or ``None`` if mirrored entries differ by more than ``apart``."""
     matrix = np.array([[as_complex(cell) for cell in row] for row in cells])
     bar = _error_bar(cells)
     with np.errstate(all="ignore"):
@@ -117,11 +119,12 @@ def _reading(cells: list[list[str]], source: str, apart: float) -> Reading | Non
     if bar is None and all(re.fullmatch(r"[-+\d/]+", cell) for cell in distinct):
         return Reading(np.array(cells, dtype=object), source)
     parts = tuple(part for cell in distinct for part in re.findall(REAL, cell))
-    notes = (f"The error bars of the entries give each eigenvalue one of {bar}.",) * bool(bar)
+    notes = (f"The error bars of the entries give each eigenvalue one of {bar}.",) if bar else ()
     return Reading(matrix, source, notes, printed=parts, error_bar=bar)
 
 
 def _square(data: list[TextRow], columns: list[int], source: str, apart: float) -> Reading | None:
+    """Return the ``columns`` of a plain table as a matrix, if they are nearly Hermitian."""
     size = min(len(columns), len(data))
     cells = [[value(row.cell(j)) or "nan" for j in columns[:size]] for row in data[:size]]
     square, falling = len(columns) == len(data), size < 100 and _falls(cells)
@@ -143,12 +146,12 @@ def _square(data: list[TextRow], columns: list[int], source: str, apart: float) 
         )
     if reading:
         for row in data:
-            for j in columns:
-                row.entry(j)
+            row.refuse_other_than_numbers(columns)
     return reading
 
 
 def _falls(cells: list[list[str]]) -> bool:
+    """Return whether the numbers decrease when they are read row by row."""
     return bool((np.diff(reals([cell for row in cells for cell in row])) <= 0).all())
 
 
@@ -156,7 +159,9 @@ def matrix_in(data: list[TextRow], columns: list[int], source: str, off: float) 
     """
     Return the table as a matrix that is Hermitian, or nearly so. If it is cut short, refuse.
 
-    ``columns`` are those that a plain square matrix would fill. Each entry may be ``off``.
+    ``columns`` are those that a plain square matrix would fill, and ``off`` is how far each entry
+    may be off. The layouts with indices are tried first: those show that a matrix is meant, while
+    a plain table can be square by chance.
     """
     apart = max(_NOISE, 2 * off)
     if cells := in_blocks(data):

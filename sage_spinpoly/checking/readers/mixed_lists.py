@@ -46,8 +46,9 @@ def check_lines(lines: list[TextRow]) -> None:
     """
     Refuse lines that fall into sets, each with a whole number of electrons.
 
-    A set can end where the order breaks. Symmetry blocks end there too, but their sums are only
-    nearly whole. One that is whole by chance leaves parts that have nothing in common.
+    Each set is sorted, so a new one can begin only where the order breaks. The order also breaks
+    between the symmetry blocks of one set, but their sums are only nearly whole. If one is whole
+    by chance, the parts differ in their lengths and in their sums, and are taken as one set.
     """
     entries = [entry for row in lines for entry in row.entries()]
     values = reals(entries)
@@ -122,6 +123,7 @@ def _lists_entries(indices: list[list[str]]) -> bool:
 
 
 def _finding(data: list[TextRow], names: list[str], chosen: int) -> str | None:
+    """Say why the column ``chosen`` is not one list of occupations, if the table shows that."""
     entries = [row.entry(chosen) for row in data]
     others = {j: [row.cell(j) for row in data] for j in range(len(names)) if j != chosen}
     # Orbitals that are numbered throughout belong to one list, however they are grouped.

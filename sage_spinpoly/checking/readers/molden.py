@@ -78,7 +78,11 @@ def _orbitals(section: str) -> list[_Orbital]:
 
 
 def _energies_are_occupations(found: list[_Orbital]) -> bool:
-    """Q-Chem writes those of natural orbitals there. Real energies begin below zero, and rise."""
+    """
+    Return whether the ``Ene=`` lines hold the occupations, as Q-Chem writes natural orbitals.
+
+    They then fall from about 2 to about 0. Real energies begin below zero, and rise.
+    """
     if any(float(orbital.occupation) % 1 for orbital in found):
         return False
     sets = [np.array([float(o.energy) for o in found if o.beta == beta]) for beta in (False, True)]
@@ -148,6 +152,11 @@ def _standard_form(sections: list[_Section], found: list[_Orbital], coefficients
 
 
 def _combined(sections: list[_Section], found: list[_Orbital], size: int) -> list[float]:
+    """
+    Return the occupations of the sum of the alpha and beta densities.
+
+    The coefficients alone are tried first. The basis set is slow, and needs qc-iodata.
+    """
     rows = _coefficients(found, size)
     beta = np.array([orbital.beta for orbital in found])
     n = np.array([float(orbital.occupation) for orbital in found])
@@ -220,7 +229,7 @@ def read_molden(text: str, name: str) -> Reading:
         source,
         notes + incomplete_basis(len(values), size),
         tuple(map(float, nuclei)),
-        printed * bool(notes),
+        printed if by_spin else (),
         complete=0 < size <= len(values),
         symmetry=symmetry,
         symmetry_refusal=symmetry_refusal,

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from sage_spinpoly.checking.readers.uncertainties import errors_of
 from sage_spinpoly.core.aliases import Number, Rows
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.limits import check_limit
-from sage_spinpoly.core.measurement import Occupations, Origin, error_bars
+from sage_spinpoly.core.measurement import Occupations, Origin, error_bars, one_for_each
 from sage_spinpoly.core.polytope.point_input import (
     DECIMAL_TOLERANCE,
     Point,
@@ -52,7 +51,7 @@ def _printed_places(entries: Sequence[Number]) -> int:
 
 
 def _rounding(reading: Reading, factor: Rational) -> tuple[Rational, list[str]]:
-    """Return how far rounding can move an occupation times ``factor``, if that matters."""
+    """Return how far rounding can move an occupation that is scaled by ``factor``, with a note."""
     printed: Sequence[Number]
     if isinstance(reading.numbers, np.ndarray):
         # Errors of size e in each entry move an eigenvalue by at most d e.
@@ -79,14 +78,13 @@ def _point(
         check_limit(len(numbers), MAX_ORBITALS, "There are {} occupations", instead)
         return read_point(numbers, None, overlap), []
     errors = reading.error_bar if stated.errors is None else stated.errors
-    known: dict[str, Any] = {
-        "tolerance": stated.tolerance,
-        "errors": errors,
-        "sigmas": stated.sigmas,
-    }
+    tolerance, sigmas = stated.tolerance, stated.sigmas
     notes = []
     if numbers.ndim == 3:
-        parts = (read_point(part, None, overlap, **known) for part in numbers)
+        parts = (
+            read_point(part, None, overlap, tolerance=tolerance, errors=errors, sigmas=sigmas)
+            for part in numbers
+        )
         if max(max(part.values) for part in parts) > ONE_SPIN_BOUND:
             raise InputError(
                 "These two matrices are no alpha and beta parts of a 1RDM: an eigenvalue exceeds "
@@ -98,8 +96,16 @@ def _point(
     if overlap is None:
         notes.append("The basis is taken to be orthonormal. For atomic orbitals, pass --overlap.")
     if stated.orbitals and stated.tolerance is None and reading.printed:
-        known["tolerance"] = QQ((1, 10 ** max(3, _printed_places(reading.printed))))
-    point = read_point(numbers, None, overlap, symmetry=stated.orbitals, **known)
+        tolerance = QQ((1, 10 ** max(3, _printed_places(reading.printed))))
+    point = read_point(
+        numbers,
+        None,
+        overlap,
+        symmetry=stated.orbitals,
+        tolerance=tolerance,
+        errors=errors,
+        sigmas=sigmas,
+    )
     return point, [*notes, *point.notes]
 
 
@@ -137,11 +143,12 @@ def _sorted(reading: Reading, point: Point, stated: ReadingOptions) -> Occupatio
     # Numbers that a reader has computed stand in no order that the user could see.
     listed = not matrix and all(isinstance(entry, str) for entry in reading.numbers)
     own = None if matrix else errors_of(list(reading.numbers))
+    errors = one_for_each(error_bars(own), len(own)) if own else point.errors
     x = Occupations(
         tuple(point.values),
         point.default_tolerance,
         (),
-        errors=error_bars(own) if own else tuple(point.errors or ()) or None,
+        errors=tuple(errors) if errors else None,
         eigenvalues=reading.eigenvalues,
         source=reading.source,
         places=tuple(range(len(point.values))) if listed or symmetry else None,
@@ -210,11 +217,12 @@ def _contradiction(values: list[Rational], reading: Reading) -> str | None:
         return f"Every occupation is 1, and {finding}. Let the program write the real ones"
     # Up to a charge of 2, one electron alone is a common ion.
     if protons > 2 and values[0] < ONE_SPIN_BOUND and 0.5 < total < 0.75 * protons:
+        advice = "For an open shell, let the program write both spins"
+        if 2 * total <= protons + spare:
+            advice = f"If the other spin has the same occupations, pass --scale 2. {advice}"
         return (
             f"Only one spin set seems to be present: no occupation exceeds 1, and {finding}. "
-            + "If the other spin has the same occupations, pass --scale 2. "
-            * (2 * total <= protons + spare)
-            + "For an open shell, let the program write both spins"
+            f"{advice}"
         )
     # An atom can lose any number of electrons.
     explained = not reading.complete or len(reading.nuclei) == 1
@@ -251,12 +259,13 @@ def to_occupations(
     error, rounding = _rounding(reading, factor * (2 if spin_orbitals else 1))
     x = replace(x, tolerance=max(x.tolerance, error))
     notes = [Origin(f"Read from {reading.source}."), *reading.notes, *steps]
-    notes += rounding * (x.errors is None)
+    if x.errors is None:
+        notes += rounding
     if x.symmetry and not stated.orbitals and x.symmetry.group == numbered_group(1):
         notes.append(_NUMBERED_IRREPS)
     if spin_orbitals:
         x = with_irreps(x, stated.orbitals) if stated.orbitals else x
-        x = _paired(x, max(x.tolerance, stated.tolerance or 0))
+        x = _paired(x, max(x.tolerance, stated.tolerance or QQ(0)))
         notes.append("The occupations of the spin orbitals were added in pairs.")
     if factor != 1:
         errors = x.errors and tuple(factor * bar for bar in x.errors)
@@ -264,8 +273,9 @@ def to_occupations(
         notes.append(f"Each occupation was multiplied by {factor}.")
     values, protons = list(x.values), sum(reading.nuclei)
     if protons and (scale is None or factor != 1) and (cause := _contradiction(values, reading)):
-        few = factor == 1 and sum(values) < protons
-        raise InputError(f"{cause}." + " If these are all the electrons, pass --scale 1." * few)
+        if factor == 1 and sum(values) < protons:
+            raise InputError(f"{cause}. If these are all the electrons, pass --scale 1.")
+        raise InputError(f"{cause}.")
     if protons and abs(charge := protons - float(sum(values))) > 0.5:
         notes.append(
             f"With the nuclei in the file, the charge is {round(charge):+d}. If that is not so, "

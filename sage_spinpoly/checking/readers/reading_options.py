@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
-from sage_spinpoly.core.aliases import Number, Numbers
+from sage_spinpoly.core.aliases import FilePath, Number, Numbers, Rows
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.measurement import SIGMAS, GivenErrors, Occupations, error_bars
 from sage_spinpoly.core.polytope.point_input import (
@@ -17,8 +17,19 @@ from sage_spinpoly.core.representation.irreps import Labels, OrbitalSymmetry
 from sage_spinpoly.core.representation.sector_keywords import orbital_symmetry
 
 
+class ReadKeywords(TypedDict, total=False):
+    """The keywords that say how a file is read. :func:`read_occupations` explains them."""
+
+    column: str | int | None
+    error_column: str | int | None
+    density: str | None
+    overlap: FilePath | Rows | None
+    scale: Number | None
+    spin_orbitals: bool
+
+
 class ReadingOptions(NamedTuple):
-    """What the user says about the numbers, and what is needed while they are read."""
+    """Those options of a check that a reader needs already."""
 
     errors: GivenErrors | None = None
     sigmas: Rational | None = None
@@ -48,7 +59,7 @@ class ReadingOptions(NamedTuple):
         )
 
     def noise(self) -> float:
-        """Return how far a number may be off."""
+        """Return the most that any number may be off, by the tolerance or by its error bar."""
         bars = self.errors if isinstance(self.errors, tuple) else [self.errors or 0]
         return float(max(self.tolerance or 0, (self.sigmas or SIGMAS) * max(bars, default=0)))
 

@@ -31,6 +31,7 @@ _Layout = tuple[bool, ...]
 
 
 def _layout(row: TextRow) -> _Layout:
+    """Return for each cell whether it is a number. The rows of the data share one layout."""
     return tuple(map(is_numeric, row.cells))
 
 
@@ -156,6 +157,7 @@ def data_rows(every: list[TextRow]) -> list[TextRow]:
     rows = [every[i] for i in places]
     layouts = list(map(_layout, rows))
     weight = Counter(layouts)
+    # The layout of the data is the one whose rows hold the most numbers in all.
     usual = max(reversed(layouts), key=lambda layout: weight[layout] * sum(layout))
     if not any(usual):
         raise InputError("There are no numbers in it. List the occupations, one for each orbital.")
@@ -163,7 +165,7 @@ def data_rows(every: list[TextRow]) -> list[TextRow]:
     numbered = rows[0].cells == ["", *map(str, range(len(usual) - 1))] and usual in layouts[1:]
     start = next(
         places[i]
-        for i in range(numbered, len(rows))
+        for i in range(1 if numbered else 0, len(rows))
         if _is_data(rows[i], usual, rows[i - 1] if i else None)
     )
     if header := _header(every[:start], usual):
@@ -211,10 +213,10 @@ def check_alignment(data: list[TextRow], names: list[str]) -> None:
         longer = len(row.cells) > max(usual, sum(map(bool, names))) and value(row.cells[-1])
         # Between blanks, there is no telling which cell is the missing one.
         if longer or (len(row.cells) < usual and not row.delimited and value(row.cells[0])):
-            one_list = whole_sum([cell for each in data for cell in each.cells]) is not None
+            advice = "Mend it, or begin it with # if it is a title."
+            if whole_sum([cell for each in data for cell in each.cells]) is not None:
+                advice += " If all of it is one list, pass --column all."
             raise InputError(
                 f"There are {len(row.cells)} cells in {row.place}, but {usual} in other lines. "
-                "Mend it, or begin it with # if it is a title."
-                + " If all of it is one list, pass --column all."
-                * one_list
+                f"{advice}"
             )

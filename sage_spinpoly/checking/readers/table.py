@@ -63,7 +63,9 @@ def _entries(rows: list[TextRow]) -> list[str]:
 
 
 def _source(name: str, rows: list[TextRow]) -> str:
-    return f"{name}, {rows[0].place}" + f" to {rows[-1].place}" * (len(rows) > 1)
+    if len(rows) == 1:
+        return f"{name}, {rows[0].place}"
+    return f"{name}, {rows[0].place} to {rows[-1].place}"
 
 
 def _without_coefficients(rows: list[TextRow]) -> list[TextRow]:
@@ -94,6 +96,12 @@ def _column(
 
 
 def _table(rows: list[TextRow], data: list[TextRow], name: str, choice: Choice) -> Reading:
+    """
+    Return what the rows ``data`` hold: a matrix, one list over all cells, or one column.
+
+    They are tried in that order, from the shape that is least likely to occur by chance. A column
+    comes last, since one column of a matrix or of a wrapped list can look like occupations.
+    """
     column, source = choice.column, _source(name, data)
     lengths = [len(row.cells) for row in data]
     width = max(lengths)
@@ -109,7 +117,7 @@ def _table(rows: list[TextRow], data: list[TextRow], name: str, choice: Choice) 
     guess = column is None and not any(map(OCCUPATION.search, names))
     if column is None and not bars:
         place = f"the matrix in {source}"
-        if matrix := matrix_in(data, columns * guess, place, choice.noise):
+        if matrix := matrix_in(data, columns if guess else [], place, choice.noise):
             return matrix
     if column is None and len(data) == 1 and given is None:
         return Reading(in_one_row(data[0], names), source)
@@ -136,14 +144,18 @@ def _table(rows: list[TextRow], data: list[TextRow], name: str, choice: Choice) 
 
 
 def interpret(rows: list[TextRow], name: str, choice: Choice) -> Reading:
-    """Return the list or the matrix in ``rows``."""
+    """
+    Return the list or the matrix in ``rows``.
+
+    A list with labels comes before a table, since its labels say which numbers are meant.
+    """
     content = [row for row in rows if not row.comment]
     if not content:
         raise InputError("It is empty. List the occupations, one for each orbital.")
     free = choice.column in (None, "all") and choice.error_column is None
     if free and not has_header(content) and (found := labelled_list(content, bool(choice.column))):
         data, entries = found.lines, _entries(found.lines)
-        notes = (DIAGONAL,) * found.diagonal
+        notes: tuple[str, ...] = (DIAGONAL,) if found.diagonal else ()
         if line := error_line(content):
             bars = line.entries() * (len(entries) if len(line.cells) == 1 else 1)
             entries = with_errors(entries, bars, line.place)

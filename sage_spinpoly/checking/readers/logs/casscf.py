@@ -1,4 +1,9 @@
-"""What is gathered about one run, and how that becomes a calculation that can be trusted."""
+"""
+One CASSCF run of a log, whichever program wrote it.
+
+Each program has a subclass of :class:`LoggedRun`, whose rules gather what the lines say. This
+module then compares those statements with each other, and makes a ``Calculation`` of them.
+"""
 
 from __future__ import annotations
 
@@ -134,17 +139,21 @@ class LoggedRun:
         return shares_of(printed, self.ratios) if printed and None not in printed else None
 
     def _occupations(self, listing: Listing, source: str, *more: str) -> Occupations | None:
+        """Return the active part of ``listing``, if any, with the run's notes and ``more``."""
         if self.N is None or self.d is None or not len(listing):
             return None
         if isinstance(listing.numbers, list):
             values, in_order = active_part(listing.numbers, self.N, self.d)
         else:
             values, in_order = np.linalg.eigvalsh(listing.numbers).tolist(), False
-        notes = (*self.notes, *[DIAGONAL] * (not listing.eigenvalues), *more)
+        caveat = () if listing.eigenvalues else (DIAGONAL,)
+        notes = (*self.notes, *caveat, *more)
         x = to_occupations(Reading(values, source, notes, eigenvalues=listing.eigenvalues))
         # The zeros that stand in for orbitals which are not printed must be right.
-        allowed = max(self.d * x.tolerance, 0 if "0" in values else 1e-3)
-        if len(x) != self.d or abs(sum(x.values) - self.N) > allowed:
+        allowed = self.d * x.tolerance
+        if "0" not in values:
+            allowed = max(allowed, QQ((1, 1000)))
+        if len(x) != self.d or abs(sum(x.values, QQ(0)) - self.N) > allowed:
             raise InputError(
                 f"It has {self.N} electrons in {self.d} active orbitals, but {len(x)} occupations "
                 f"that sum to {float(sum(x.values)):.6g}. Some may not be printed. {self.advice}"
@@ -160,17 +169,24 @@ class LoggedRun:
         raise InputError(f"It {cause} stops before the end of its results. {way_out}")
 
     def _of_one_state(self, label: str, own: Occupations, source: str) -> Occupations:
-        """Return the root's own list, unless the final orbitals are its natural ones."""
+        """
+        Return the occupations of a run in which the root ``label`` has all the weight.
+
+        The log prints them twice, for the root and for the final orbitals. The second list is taken
+        if it agrees with the root's ``own``: otherwise those orbitals are not its natural ones.
+        """
         x = self._occupations(replace(self.average, eigenvalues=True), source)
-        if (
-            x
-            and (miss := max(abs(a - b) for a, b in zip(x.values, own.values, strict=True))) < 1e-4
-        ):
-            return x if self.average.eigenvalues else replace(x, tolerance=max(x.tolerance, miss))
+        if x is not None:
+            miss = max(abs(a - b) for a, b in zip(x.values, own.values, strict=True))
+            if miss < 1e-4 and self.average.eigenvalues:
+                return x
+            if miss < 1e-4:
+                return replace(x, tolerance=max(x.tolerance, miss))
         self.average = self.states[label].listing
         return own
 
     def _results(self, source: str) -> tuple[Occupations | None, tuple[Root, ...]]:
+        """Return the occupations of the average, if the log has them, and the roots."""
         if not self.finished:
             self._refuse_unfinished()
         self.conclude()
@@ -202,10 +218,8 @@ class LoggedRun:
         x = self._occupations(self.average, source, *self.average_notes)
         if x is None and not any(root.occupations for root in roots):
             raise InputError(f"Its active space or its occupations are not printed. {self.advice}")
-        lists = [
-            r.occupations and [OrbitalOccupation(float(v), 0) for v in r.occupations] for r in roots
-        ]
-        if x and not _agree([OrbitalOccupation(float(v), 0) for v in x], roots, lists):
+        lists = [_in_one_irrep(r.occupations) if r.occupations else None for r in roots]
+        if x and not _agree(_in_one_irrep(x), roots, lists):
             raise InputError(
                 "The occupations that it prints for the average cannot be those of its roots "
                 "with the weights that it prints. Pass a Molden file of the averaged natural "
@@ -221,12 +235,16 @@ class LoggedRun:
         self, x: Occupations | None, roots: tuple[Root, ...]
     ) -> tuple[Occupations | None, tuple[Root, ...]]:
         """Return the results with the irreps of their orbitals, or refuse."""
-        group, marked, lists = self.point_group(), [], []
+        group, marked = self.point_group(), []
+        lists: list[list[OrbitalOccupation] | None] = []
         for root, state in zip(roots, self.states.values(), strict=True):
-            own = root.occupations
-            lists.append(self._labelled(group, state.listing) if own else None)
-            own = own and _marked(own, group, state.listing, lists[-1] or [])
-            irrep = state.irrep and group.label(self.irrep(group, state.irrep))
+            own, orbitals, irrep = root.occupations, None, None
+            if own is not None:
+                orbitals = self._labelled(group, state.listing)
+                own = _marked(own, group, state.listing, orbitals)
+            if state.irrep:
+                irrep = group.label(self.irrep(group, state.irrep))
+            lists.append(orbitals)
             marked.append(replace(root, occupations=own, irrep=irrep))
         if x:
             orbitals = self._labelled(group, self.average)
@@ -239,7 +257,9 @@ class LoggedRun:
         """Return the run, which is in the file called ``name``. Call this once."""
         occupations, refusal, symmetry_refusal = None, None, None
         roots: tuple[Root, ...] = ()
-        place = f" run of {self.program} in {name}" + f", line {self.line}" * bool(self.line)
+        place = f" run of {self.program} in {name}"
+        if self.line:
+            place += f", line {self.line}"
         source = f"the {self.method}{place}"
         try:
             occupations, roots = self._results(source)
@@ -266,6 +286,11 @@ class LoggedRun:
             tuple(self.notes),
             symmetry_refusal,
         )
+
+
+def _in_one_irrep(x: Occupations) -> list[OrbitalOccupation]:
+    """Return ``x`` as if all orbitals had one irrep, for a comparison that ignores symmetry."""
+    return [OrbitalOccupation(float(value), 0) for value in x]
 
 
 def _agree(

@@ -19,7 +19,7 @@ _COUNTS = r"((?: +\d{1,4})+) *(?=\n)"
 
 
 class Molcas(LoggedRun):
-    """All roots have one spin. Those above the average are printed too, and have no weight."""
+    """A run of Molcas. All roots have one spin. It also prints roots that are not averaged."""
 
     program = "Molcas"
     banner = rf"[ ^]*M O L C A S|--- Start Module: |{_MODULE}|This run of MOLCAS"
@@ -47,7 +47,7 @@ class Molcas(LoggedRun):
     in_table = False
 
     def start(self, *groups: str) -> None:
-        """Doubt the module that ends an optimisation: its method need not be RASSCF."""
+        """Begin a run. LAST_ENERGY, which ends an optimisation, is one only if it runs RASSCF."""
         self.void = bool(groups[0])
         #: For each space of orbitals, how many of them each irrep has.
         self.spaces: dict[str, str] = {}
@@ -174,9 +174,16 @@ class Molcas(LoggedRun):
         self.finished = self.closed = True
 
     def _only_root(self) -> tuple[int, ...]:
-        """Return the one root that was optimised. The table of orbitals is its list once more."""
+        """
+        Return the number of the one root that was optimised, or nothing if it is not known.
+
+        The log may name a root and then follow another. The table of orbitals repeats the
+        occupations of the right one, so it decides where it contradicts the name.
+        """
         printed = {int(label.split()[1]): state.listing for label, state in self.states.items()}
-        named = self.used or self.selected or (*printed,) * (len(printed) == 1)
+        named = self.used or self.selected
+        if not named and len(printed) == 1:
+            named = tuple(printed)
         table = self._sorted(self.average)
         same = [
             number
@@ -185,7 +192,7 @@ class Molcas(LoggedRun):
         ]
         if same and not set(named) & set(same):
             return (same[0],)
-        return named or (1,) * (not printed)
+        return named if named or printed else (1,)
 
     def _sorted(self, listing: Listing) -> list[float]:
         assert isinstance(listing.numbers, list)
@@ -224,14 +231,13 @@ class Molcas(LoggedRun):
         if not self.average.eigenvalues:
             self.average_notes.append("The .h5 file of the run has the whole 1RDM.")
         if not len(self.average) and sum(s.weight != "0" for s in self.states.values()) > 1:
-            others = (
-                ", or its RasOrb file with -S and -w. The log has it with ORBLISTING = ALL and "
-                "averaged orbitals"
-            )
-            self.notes.append(
-                "To check the average, pass the .h5 file of the run"
-                f"{others * (self.method != 'CI')}."
-            )
+            advice = "To check the average, pass the .h5 file of the run"
+            if self.method != "CI":
+                advice += (
+                    ", or its RasOrb file with -S and -w. The log has it with ORBLISTING = ALL "
+                    "and averaged orbitals"
+                )
+            self.notes.append(f"{advice}.")
 
     def point_group(self) -> Group:
         """Return the group of the names of the irreps, which the log has twice."""

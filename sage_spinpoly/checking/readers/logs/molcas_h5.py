@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import islice, permutations
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 
@@ -30,14 +30,21 @@ _CONVERGENCE = (
 )
 
 
+# h5py ships no types.
+_H5File: TypeAlias = Any
+_Attributes: TypeAlias = Any
+
+
 class _Saved(LoggedRun):
+    """The run in an HDF5 file. It has no lines, so :func:`_fill` sets its attributes."""
+
     program, advice = Molcas.program, "Pass the log or the RasOrb file."
     symmetry_advice = "Pass the log."
 
     def shares(self) -> tuple[Share, ...] | None:
         """Return the weights, which are stored with all their digits."""
         rounded = super().shares()
-        return rounded and tuple(Share(share.weight, QQ(0)) for share in rounded)
+        return None if rounded is None else tuple(Share(share.weight, QQ(0)) for share in rounded)
 
     def point_group(self) -> Group:
         """Return the group of the stored names of the irreps."""
@@ -46,12 +53,12 @@ class _Saved(LoggedRun):
         return group_of(self.names)
 
 
-def _array(file: Any, name: str) -> Array:
+def _array(file: _H5File, name: str) -> Array:
     check_limit(file[name].size, MAX_HDF5_NUMBERS, f"{name} has {{}} entries", "Pass the log")
     return file[name][()]
 
 
-def _text(about: Any, name: str) -> str:
+def _text(about: _Attributes, name: str) -> str:
     return str(np.ravel(about.get(name, "")).astype(str)[0].strip())
 
 
@@ -70,10 +77,8 @@ def _followed(shares: dict[int, float], matrices: dict[int, Array], x: Array) ->
 
     The file names its roots before the run begins, and CISELECT may then follow others.
     """
-    weights, diagonals = (
-        np.array(list(shares.values())),
-        {k: np.diag(m) for k, m in matrices.items()},
-    )
+    weights = np.array(list(shares.values()))
+    diagonals = {k: np.diag(matrix) for k, matrix in matrices.items()}
     average = sum(weight * matrices[k] for k, weight in shares.items())
     misses = [abs(np.linalg.eigvalsh(average) - np.sort(x)).max(), abs(np.diag(average) - x).max()]
     if min(misses) < 1e-6:
@@ -88,7 +93,7 @@ def _followed(shares: dict[int, float], matrices: dict[int, Array], x: Array) ->
     return shares if min(misses) <= miss else dict(zip(best, shares.values(), strict=True))
 
 
-def _irreps(run: LoggedRun, about: Any, active: Array) -> tuple[list[str], str | None]:
+def _irreps(run: LoggedRun, about: _Attributes, active: Array) -> tuple[list[str], str | None]:
     """Return the symmetry species of each active orbital and that of the states."""
     try:
         sizes, state = np.ravel(about["NBAS"]).astype(int), str(int(about["LSYM"]))
@@ -102,7 +107,7 @@ def _irreps(run: LoggedRun, about: Any, active: Array) -> tuple[list[str], str |
     return list(map(str, species)), state
 
 
-def _fill(run: LoggedRun, file: Any) -> None:
+def _fill(run: LoggedRun, file: _H5File) -> None:
     about = file.attrs
     types = _array(file, "MO_TYPEINDICES").astype("S1")
     active = np.isin(types, [b"1", b"2", b"3"])
@@ -111,7 +116,7 @@ def _fill(run: LoggedRun, file: Any) -> None:
     numbers = np.ravel(about.get("STATE_ROOTID", about.get("ROOT_IDS", [])))
     weights = np.ravel(about.get("STATE_WEIGHT", about.get("ROOT_WEIGHTS", [])))
     shares = dict(zip(map(int, numbers), map(float, weights), strict=False))
-    stored = _array(file, "DENSITY_MATRIX") if "DENSITY_MATRIX" in file else []
+    stored: Array = _array(file, "DENSITY_MATRIX") if "DENSITY_MATRIX" in file else np.empty(0)
     # The file is made when the run begins, and some solvers leave the matrices empty.
     matrices = {k: _square(each, run.d) for k, each in enumerate(stored, 1) if each.any()}
     printed = _array(file, "MO_OCCUPATIONS")[active]
@@ -122,7 +127,9 @@ def _fill(run: LoggedRun, file: Any) -> None:
         shares = _followed(shares, matrices, printed)
     labels, irrep = _irreps(run, about, active)
     for k in sorted({*shares, *matrices}) or range(1, int(about["NROOTS"]) + 1):
-        weight = (f"{shares[k]:.9f}" if k in shares else "0") if shares else None
+        weight = None
+        if shares:
+            weight = f"{shares[k]:.9f}" if k in shares else "0"
         listing = Listing(matrices[k], labels) if k in matrices else Listing()
         run.states[f"root {k}"] = LoggedState(int(about["SPINMULT"]), weight, listing, irrep)
     run.notes.append(_CONVERGENCE)
@@ -131,7 +138,8 @@ def _fill(run: LoggedRun, file: Any) -> None:
         printed.any() or ("CI_VECTORS" in file and file["CI_VECTORS"][:1, :10_000].any())
     )
     if complete:
-        run.average = Listing(sum(weight * matrices[k] for k, weight in shares.items()), labels)
+        average = sum(weight * matrices[k] for k, weight in shares.items())
+        run.average = Listing(np.asarray(average), labels)
     elif printed.any():
         # The averaged 1RDM is diagonalised only where the orbitals are free to rotate.
         apart = "SUPSYM_IRREP_INDICES" in file and _array(file, "SUPSYM_IRREP_INDICES").any()

@@ -26,7 +26,7 @@ def _commands(head: str) -> tuple[list[str], bool]:
 
 
 class Molpro(LoggedRun):
-    """Each "state symmetry" has a spin, an irrep and a line of weights."""
+    """A run of Molpro. Its states come in "state symmetries", each of one spin and one irrep."""
 
     program = "Molpro"
     banner = r"\*\*\* +PROGRAM SYSTEM MOLPRO|Variables initialized \("
@@ -151,7 +151,12 @@ class Molpro(LoggedRun):
         self.finished = self.closed = True
 
     def _asks_for(self, directive: str) -> list[bool]:
-        """Return whether the input of this run has a directive, for each input that it may have."""
+        """
+        Return whether this run's MULTI command in the input has ``directive``.
+
+        With loops or jumps it is not known which command that is. Then there is one answer for
+        each, and the caller asks whether any or all have it.
+        """
         commands, in_order = _commands(self.log.head)
         own = commands[self.place : self.place + 1] if in_order else []
         return [re.search(rf"\b{directive}", command) is not None for command in own or commands]

@@ -37,14 +37,16 @@ class Listing:
         """Add the occupations of orbitals of one irrep."""
         assert isinstance(self.numbers, list)
         self.numbers += printed
-        self.labels += [label] * len(printed) if label else []
+        if label:
+            self.labels += [label] * len(printed)
 
 
 class Active(NamedTuple):
     """The active part of a list."""
 
     numbers: list[str]
-    #: Whether each stands in its own place. A full or empty active orbital can hide that.
+    #: Whether they are known to be in the order of the active orbitals. They are not if a full or
+    #: an empty one cannot be told from a core or a virtual orbital.
     in_order: bool
 
 
@@ -152,8 +154,8 @@ def can_average(
     """
     Return whether these are the occupations of a mixture of the weighted ``roots``.
 
-    The test is necessary only. In each irrep, the mixture is at least as even as the mean of the
-    sorted lists, and has the same sum.
+    In each irrep, the mixture must have the same sum as the mean of the roots' sorted lists, and be
+    at least as even. Only that is tested, so a "yes" proves nothing.
     """
     own = _by_irrep(*zip(*average, strict=True))
     mean = {irrep: np.zeros(len(values)) for irrep, values in own.items()}

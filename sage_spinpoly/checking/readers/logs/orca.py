@@ -17,7 +17,7 @@ from sage_spinpoly.core.representation.irreps import Group, group_named
 
 
 class Orca(LoggedRun):
-    """The roots come in blocks of one spin and symmetry, and their weights are absolute."""
+    """A run of ORCA. Its roots come in blocks of one spin and irrep. All weights sum to 1."""
 
     program = "ORCA"
     banner = r"\* O   R   C   A \*"
@@ -82,7 +82,10 @@ class Orca(LoggedRun):
 
     @on(r"Number of active (electrons|orbitals) +\.+ +(\d{1,4})")
     def _active_space(self, kind: str, count: str) -> None:
-        setattr(self, "N" if kind == "electrons" else "d", int(count))
+        if kind == "electrons":
+            self.N = int(count)
+        else:
+            self.d = int(count)
 
     @on(
         r"BLOCK +(\d+) WEIGHT= *(\d+\.\d+)?.*\s+Multiplicity +\.+ +(\d{1,4})"
@@ -90,7 +93,8 @@ class Orca(LoggedRun):
     )
     def _block(self, number: str, total: str | None, multiplicity: str, irrep: str | None) -> None:
         self.block, self.multiplicity, self.block_irrep = number, int(multiplicity), irrep
-        self.totals |= {number: total} if total else {}
+        if total:
+            self.totals[number] = total
 
     @on(r"ROOT= *(\d+) +WEIGHT= *(\d+\.\d+)")
     def _root(self, number: str, weight: str) -> None:
@@ -125,7 +129,7 @@ class Orca(LoggedRun):
     @on(r"CASSCF RESULTS")
     def _results_begin(self) -> None:
         self.finished = True
-        if len(self.average):  # these iterations would have said so
+        if len(self.average):  # a run that prints its iterations also says if they converge
             self.converged = bool(self.converged)
 
     @on(r"NO +OCC +E\(Eh\) +E\(eV\) +Irrep((?:\s+\d+ +-?\d\.\d+ .*)+)")
@@ -169,7 +173,7 @@ class Orca(LoggedRun):
                 )
 
     def conclude(self) -> None:
-        """Prefer the density matrix, which is right in localised orbitals too."""
+        """Take the density matrix, which is right in any orbitals, or else the last N(occ)."""
         self._compare_blocks()
         last = sorted(map(float, self.average.numbers))
         final = self.natural and self.converged and self.method == "CASSCF"
@@ -190,7 +194,7 @@ class Orca(LoggedRun):
             )
 
     def point_group(self) -> Group:
-        """Take the irreps from the final table. ORCA sorts the orbitals after it has named them."""
+        """Return the group. The irreps come from the final table: ORCA reorders its first list."""
         if self.group is None:
             raise InputError("It names no point group.")
         group = group_named(self.group)

@@ -29,13 +29,18 @@ def _rounds_from(text: str) -> _Range:
     return max(Fraction(text) - half, Fraction(0)), Fraction(text) + half
 
 
+def _share(own: Fraction, others: Fraction) -> Fraction:
+    """Return the normalised weight of a root, given the sum of the ``others``."""
+    return own / (own + others) if own else own
+
+
 def _ranges(texts: tuple[str, ...], ratios: bool) -> dict[str, _Range]:
     """Return the least and the largest share of a root with each text."""
     own = {text: _rounds_from(text) for text in texts}
-    least, most = (sum(own[text][k] for text in texts) for k in (0, 1))
+    least, most = (sum((own[text][k] for text in texts), Fraction(0)) for k in (0, 1))
     if ratios:
         return {
-            text: (low and low / (low + most - high), high and high / (high + least - low))
+            text: (_share(low, most - high), _share(high, least - low))
             for text, (low, high) in own.items()
         }
     return {

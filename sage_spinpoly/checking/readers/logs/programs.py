@@ -62,8 +62,10 @@ def log_runs(stream: Stream) -> Iterator[LoggedRun] | None:
     marks = {kind: re.search(f"{LINE}(?:{kind.banner}|{kind.begins})", head) for kind in _READ}
     if places := {kind: mark.start() for kind, mark in marks.items() if mark}:
         kind = min(places, key=places.__getitem__)
-        # The other programs label only counts of orbitals as occupations.
-        return None if kind in (Molcas, PySCF) and _has_one_list(stream) else _found(kind, stream)
+        # Only these two list occupations for other methods too. Such a log is read as plain text.
+        if kind in (Molcas, PySCF) and _has_one_list(stream):
+            return None
+        return _found(kind, stream)
     for program, mark in _OTHERS.items():
         if mark in head:
             raise InputError(

@@ -16,7 +16,7 @@ _NAMES = {"Ap": "a'", "App": "a''"}
 
 
 class Psi4(LoggedRun):
-    """Its determinants fix the magnetisation, so a root can have more than the spin asked for."""
+    """A run of Psi4. It fixes only the magnetisation, so a root may have a higher spin than S."""
 
     program = "Psi4"
     banner = r"P(?:si|SI)4: An Open-Source Ab Initio"
@@ -163,7 +163,9 @@ class Psi4(LoggedRun):
             # An orbital is followed by A or B for one electron, and by X for two.
             shells = re.findall(r"\d+([AB][\dgup]*)([ABX])", self.leading.get(label, ""))
             single = [self.irrep(group, name) for name, mark in shells if mark != "X"]
-            found = asked | ({group.product(single, [1] * len(single))} if shells else set())
+            found = set(asked)
+            if shells:
+                found.add(group.product(single, [1] * len(single)))
             if len(found) > 1:
                 raise InputError(f"The determinants of {label} lack the irrep that was asked for.")
             state.irrep = group.label(found.pop()) if found else None

@@ -44,13 +44,14 @@ def on(pattern: str, anywhere: bool = False) -> Callable[[_Rule], _Rule]:
 def _matches(
     pattern: re.Pattern[str], blocks: Iterable[str]
 ) -> Iterator[tuple[int, re.Match[str]]]:
-    """Yield the matches in the text, with the numbers of the lines after their first character."""
+    """Yield each match in the text with the number of its line. ``None`` marks the end below."""
     text, line = "\n", 0
     for block in chain(blocks, [None]):
         text += "\n" if block is None else block
         if block is not None and len(text) < 2 * _REACH:
             continue
-        counted, end = 0, len(text) - _REACH * (block is not None)
+        # A match that begins near the end may go on in the next block, and waits for that.
+        counted, end = 0, len(text) if block is None else len(text) - _REACH
         for match in pattern.finditer(text):
             if match.start() >= end:
                 break
@@ -67,7 +68,8 @@ def _gathered(kind: type[LoggedRun], blocks: Iterable[str], log: Log) -> Iterato
     methods = (item for base in kind.mro() for item in vars(base).items())
     rules |= {key: (f.pattern, f) for key, f in methods if hasattr(f, "pattern")}
     anywhere = {key for key, (_, rule) in rules.items() if getattr(rule, "anywhere", False)}
-    # With its name behind it, a pattern is dismissed by its first letter.
+    # The group that names a rule is empty and stands behind its pattern. Around the pattern, it
+    # would keep Python from rejecting a rule by its first letter, which is much faster.
     choices = "|".join(f"(?:{pattern})(?P<{key}>)" for key, (pattern, _) in rules.items())
     joined = re.compile(f"{LINE}(?={kind.gate})(?:{choices})")
     # The groups of a rule stand just before its name.
@@ -94,13 +96,14 @@ def _gathered(kind: type[LoggedRun], blocks: Iterable[str], log: Log) -> Iterato
 
 
 def runs(kind: type[LoggedRun], blocks: Iterable[str], log: Log) -> Iterator[LoggedRun]:
-    """Yield the runs in a log. Each is held back until the next has had its say about it."""
+    """Yield the runs in a log. Each waits until the next has ended, which may add a note to it."""
     earlier = None
     for run in _gathered(kind, blocks, log):
         if earlier:
             run.follow(earlier)
         if not run.void:
-            yield from [earlier] if earlier else []
+            if earlier:
+                yield earlier
             earlier = run
     if earlier:
         earlier.last = True
