@@ -22,6 +22,8 @@ from sage_spinpoly.core.text_encoding import source_name
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+    from sage_spinpoly.checking.possible_irreps import PossibleIrreps
+    from sage_spinpoly.relaxed.membership.check_report import CheckReport
     from sage_spinpoly.relaxed.membership.report import Membership
     from sage_spinpoly.unrelaxed.membership.report import UnrelaxedMembership
 
@@ -35,9 +37,7 @@ class _CheckKeywords(ReadKeywords, total=False):
     shape: Numbers | None
     errors: Number | Numbers | None
     sigmas: Number | None
-    symmetry: bool
     group: str | None
-    irrep: Label | Labels | None
 
 
 class _TableKeywords(_CheckKeywords, total=False):
@@ -47,7 +47,9 @@ class _TableKeywords(_CheckKeywords, total=False):
     d: Number | None
     tolerance: Number | None
     relaxed: bool
+    symmetry: bool
     orbsym: Labels | None
+    irrep: Label | Labels | None
 
 
 def for_reading(asked: Request, options: ReadKeywords) -> Request:
@@ -125,6 +127,8 @@ def table_of(
     return CheckTable(tuple(rows))
 
 
+# The overloads leave out the table for a log that has only its roots, such as that of Psi4. It
+# depends on the file, and as part of each type it would make every use of a report an error.
 @overload
 def check_file(
     path: FilePath,
@@ -135,9 +139,41 @@ def check_file(
     tolerance: Number | None = ...,
     *,
     relaxed: Literal[True] = ...,
+    symmetry: bool = ...,
     orbsym: None = ...,
+    irrep: Label | Labels | None = ...,
     **options: Unpack[_CheckKeywords],
-) -> Membership | CheckTable: ...
+) -> Membership: ...
+@overload
+def check_file(
+    path: FilePath,
+    S: Number | Numbers | None = ...,
+    w: Numbers | None = ...,
+    N: Number | None = ...,
+    d: Number | None = ...,
+    tolerance: Number | None = ...,
+    *,
+    relaxed: Literal[True] = ...,
+    symmetry: bool = ...,
+    orbsym: Labels,
+    irrep: Label | Labels,
+    **options: Unpack[_CheckKeywords],
+) -> Membership: ...
+@overload
+def check_file(
+    path: FilePath,
+    S: Number | Numbers | None = ...,
+    w: Numbers | None = ...,
+    N: Number | None = ...,
+    d: Number | None = ...,
+    tolerance: Number | None = ...,
+    *,
+    relaxed: Literal[True] = ...,
+    symmetry: Literal[False] = ...,
+    orbsym: Labels,
+    irrep: None = ...,
+    **options: Unpack[_CheckKeywords],
+) -> PossibleIrreps: ...
 @overload
 def check_file(
     path: FilePath,
@@ -148,9 +184,11 @@ def check_file(
     tolerance: Number | None = ...,
     *,
     relaxed: Literal[False],
+    symmetry: bool = ...,
     orbsym: None = ...,
+    irrep: None = ...,
     **options: Unpack[_CheckKeywords],
-) -> UnrelaxedMembership | CheckTable: ...
+) -> UnrelaxedMembership: ...
 @overload
 def check_file(
     path: FilePath,
@@ -161,9 +199,26 @@ def check_file(
     tolerance: Number | None = ...,
     *,
     relaxed: bool = ...,
-    orbsym: Labels | None = ...,
+    symmetry: bool = ...,
+    orbsym: None = ...,
+    irrep: Label | Labels | None = ...,
     **options: Unpack[_CheckKeywords],
-) -> AnyReport | CheckTable: ...
+) -> CheckReport: ...
+@overload
+def check_file(
+    path: FilePath,
+    S: Number | Numbers | None = ...,
+    w: Numbers | None = ...,
+    N: Number | None = ...,
+    d: Number | None = ...,
+    tolerance: Number | None = ...,
+    *,
+    relaxed: bool = ...,
+    symmetry: bool = ...,
+    orbsym: Labels | None = ...,
+    irrep: Label | Labels | None = ...,
+    **options: Unpack[_CheckKeywords],
+) -> AnyReport: ...
 def check_file(
     path: FilePath,
     S: Number | Numbers | None = None,
@@ -188,7 +243,8 @@ def check_file(
 
     The log of a CASSCF run states both, and its last calculation is checked. An argument overrides
     the log, with a notice. If a log has the occupations of each root but not of their average, the
-    result is a :class:`CheckTable` with one row for each root.
+    result is a :class:`CheckTable` with one row for each root. To get a table for any file,
+    use :func:`check_files`.
 
     INPUT:
 
