@@ -61,10 +61,9 @@ class _WeightRanges:
         if not isinstance(proof, Refutation) or report.bars or len(weights) < len(self.sectors):
             return None
         # The inequalities of a refutation hold for all decreasing weights.
-        levels = [sum(y * c.levels[j] for y, c in proof.multiples) for j in range(len(weights))]
-        return levels, least_value(report, proof.coefficients) - proof.bound + weighted_sum(
-            weights, levels
-        )
+        levels = [QQ(sum(y * c.levels[j] for y, c in proof.multiples)) for j in range(len(weights))]
+        excess = least_value(report, proof.coefficients) - proof.bound
+        return levels, excess + weighted_sum(weights, levels)
 
     def innermost(self, cuts: Sequence[_Cut]) -> list[Rational] | None:
         """Return the weights that keep all ``cuts`` with the widest margin, if any keep them."""

@@ -55,7 +55,7 @@ class Orca(LoggedRun):
     def _nuclei(self, energy: str) -> None:
         self.log.geometries.saw_repulsion(float(energy), self.log.line)
 
-    @on(r"\** *(?:RELAXED SURFACE SCAN|TRAJECTORY) STEP +(\d{1,6})", anywhere=True)
+    @on(r"(?:\* +RELAXED SURFACE SCAN|TRAJECTORY) STEP +(\d{1,6})", anywhere=True)
     def _scan_point(self, number: str) -> None:
         self.log.geometries.point = int(number)
         self.log.geometries.move(self.log.line)
