@@ -90,6 +90,7 @@ from sage_spinpoly.unrelaxed.proof.audit import UnrelaxedAudit
 from sage_spinpoly.unrelaxed.proof.theorem import UnrelaxedProof
 from sage_spinpoly.unrelaxed.proof.witnesses import ExactWitness
 from sage_spinpoly.unrelaxed.search.estimate import UnrelaxedEstimate
+from sage_spinpoly.unrelaxed.system.certificate import Certificate
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedCounts, UnrelaxedSystem
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
@@ -103,6 +104,7 @@ __all__ = [
     "Audit",
     "BosonSector",
     "Bound",
+    "Certificate",
     "CheckReport",
     "CheckRow",
     "CheckTable",

@@ -12,15 +12,15 @@ from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.files import check_writable
 
 
-def register(subparsers: Any) -> None:
+def register(subparsers: common.Subparsers) -> None:
     """Add the command."""
     parser = common.add_command(
         subparsers,
         "prove",
         _prove,
         "prove the list of constraints on pure states, for a referee\n"
-        "This writes the constraints for exactly the given weights, with an exact state at "
-        "each corner. A short Python program checks the file without Sage.",
+        "This writes the constraints of the unrelaxed problem, with an exact state at "
+        "each vertex. A short Python program checks the file without Sage.",
         [
             "-N 4 --fermions -d 11 -w 1 -o proof.json --checker check.py",
             "-N 4 -S 0 -d 4 -r 2 -o proof.json",
@@ -37,7 +37,7 @@ def register(subparsers: Any) -> None:
         "--unrelaxed",
         action="store_true",
         default=True,
-        help="changes nothing: a proof is always for exactly these weights",
+        help="changes nothing: a proof is always for the unrelaxed problem",
     )
     parser.add_argument(
         "--seed", default="0", metavar="n", help="random seed of the searches; default: 0"
@@ -49,7 +49,7 @@ def _prove(arguments: argparse.Namespace) -> int:
     from sage_spinpoly.audit_and_prove import prove
     from sage_spinpoly.core.rationals import integer
     from sage_spinpoly.core.representation.sector import checked_rank
-    from sage_spinpoly.unrelaxed.proof.witnesses import problem_of
+    from sage_spinpoly.unrelaxed.proof.witnesses import require_provable
 
     if arguments.checker is not None:
         check_writable(arguments.checker or ".")
@@ -58,11 +58,12 @@ def _prove(arguments: argparse.Namespace) -> int:
     # A refusal comes before the long search.
     if arguments.w is None:
         source: Any = common.sector_of(arguments)
-        problem_of(source, checked_rank(source, arguments.r))
+        checked_rank(source, arguments.r)
+        require_provable(source)
         rank = {"r": arguments.r, "relaxed": False}
     else:
         source, rank = common.polytope_of(arguments), {}
-        problem_of(source.sector, source.r)
+        require_provable(source.sector)
     if arguments.estimate:
         if arguments.output:
             raise InputError("--estimate makes no proof to write. Leave -o out.")

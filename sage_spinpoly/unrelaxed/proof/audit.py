@@ -1,4 +1,4 @@
-"""A check of a finished unrelaxed system, from both sides and without any kernel."""
+"""A check that a finished unrelaxed system is true, complete and minimal, without its search."""
 
 from __future__ import annotations
 
@@ -20,10 +20,10 @@ from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
 from sage_spinpoly.relaxed.polytope.system import problem_label
 from sage_spinpoly.unrelaxed.proof.theorem import UnrelaxedProof
 from sage_spinpoly.unrelaxed.proof.vertices import (
-    Corner,
-    corner_keys,
-    corners_of,
+    Vertex,
     in_words,
+    vertex_keys,
+    vertices_of,
     without_witness,
     witnesses_at,
 )
@@ -40,7 +40,16 @@ _ACCURACY = 1e-7
 
 @dataclass(frozen=True, repr=False)
 class UnrelaxedAudit(Report):
-    """The findings of an audit of an unrelaxed system. It is true if there are none."""
+    r"""
+    The findings of an audit of an unrelaxed system. It is true if there are none.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import FermionSector, audit
+        sage: findings = audit(FermionSector(N=3, d=7).constraints(r=1, relaxed=False))
+        sage: bool(findings), findings.exact, findings.missing
+        (True, True, ())
+    """
 
     #: What was checked, and how, in words.
     summary: str
@@ -54,11 +63,11 @@ class UnrelaxedAudit(Report):
     missing: Constraints
     #: Vertices at which no state was found, each with its weights. A constraint may be missing,
     #: or the search may have stalled.
-    unreached: tuple[Corner, ...]
+    unreached: tuple[Vertex, ...]
     #: Whether the test of completeness was exact, and not numerical.
     exact: bool = False
     #: The points of those witnesses of a proof that do not hold.
-    failed_witnesses: tuple[Corner, ...] = ()
+    failed_witnesses: tuple[Vertex, ...] = ()
 
     def __bool__(self) -> bool:
         return not (any(self._findings().values()) or self.unreached or self.failed_witnesses)
@@ -80,13 +89,14 @@ class UnrelaxedAudit(Report):
             "summary": self.summary,
             "exhaustive": self.exhaustive,
             **{kind: [c.to_dict() for c in found] for kind, found in self._findings().items()},
-            "unreached": list(map(corner_keys, self.unreached)),
+            "unreached": list(map(vertex_keys, self.unreached)),
             "exact": self.exact,
-            "failed_witnesses": list(map(corner_keys, self.failed_witnesses)),
+            "failed_witnesses": list(map(vertex_keys, self.failed_witnesses)),
         }
 
 
 def _wrong(system: UnrelaxedSystem) -> Constraints:
+    """Return the inequalities that have no proof, and the equations that the others leave open."""
     wrong = [c for c in (*system, *system.supports) if not c.recheck()]
     if system.equations:
         space = system.space
@@ -111,7 +121,8 @@ def _compared(
     return surplus, [UnrelaxedConstraint(system.sector, *sides, system.weights) for sides in +left]
 
 
-def _unreached(system: UnrelaxedSystem, corners: list[Corner], seed: int) -> tuple[Corner, ...]:
+def _unreached(system: UnrelaxedSystem, vertices: list[Vertex], seed: int) -> tuple[Vertex, ...]:
+    """Return the vertices at which a numerical search finds no state."""
     sector, accuracy = system.sector, _ACCURACY * width(system.sector)
 
     @cache
@@ -119,10 +130,10 @@ def _unreached(system: UnrelaxedSystem, corners: list[Corner], seed: int) -> tup
         """Mixtures of configurations reach these exactly, and the search is slowest at them."""
         return set(map(tuple, LineupWalk(sector, len(w), w, "ppl").generating_vertices()))
 
-    positive = [(x, tuple(filter(None, w))) for x, w in corners]
+    positive = [(x, tuple(filter(None, w))) for x, w in vertices]
     return tuple(
         (x, w)
-        for x, w in progress_bar(len(corners) > 100, iterable=positive, unit=" vertices")
+        for x, w in progress_bar(len(vertices) > 100, iterable=positive, unit=" vertices")
         if x not in lineups(w)
         and find_state(sector, x, w, accuracy, seed, starts=8, steps=5000).error > accuracy
     )
@@ -130,23 +141,23 @@ def _unreached(system: UnrelaxedSystem, corners: list[Corner], seed: int) -> tup
 
 def _completeness(
     system: UnrelaxedSystem,
-    corners: list[Corner],
+    vertices: list[Vertex],
     stored: Sequence[ExactWitness] | None,
     wrong: Constraints,
     seed: int,
-) -> tuple[str, bool, tuple[Corner, ...]]:
+) -> tuple[str, bool, tuple[Vertex, ...]]:
     """Return how the vertices were tested, whether that was exact, and those that did not pass."""
     if stored is None and not is_covered(system.sector):
         how = f"numerically: a state within {_ACCURACY * width(system.sector):g} was found"
-        exact, unreached = False, _unreached(system, corners, seed)
+        exact, unreached = False, _unreached(system, vertices, seed)
     else:
         how = "exactly: a witness of the proof holds"
         if stored is None:
             how = "exactly: a witness was found"
             rules = [c for c in (*system, *system.supports) if c not in wrong]
-            stored = witnesses_at(system, corners, rules, RunOptions(), seed)
-        exact, unreached = True, without_witness(corners, stored)
-    reached = f"{len(corners) - len(unreached):,} of {len(corners):,} vertices"
+            stored = witnesses_at(system, vertices, rules, RunOptions(), seed)
+        exact, unreached = True, without_witness(vertices, stored)
+    reached = f"{len(vertices) - len(unreached):,} of {len(vertices):,} vertices"
     return f"Completeness, {how} at {reached}.", exact, unreached
 
 
@@ -158,6 +169,8 @@ def audit(result: UnrelaxedSystem | UnrelaxedProof, seed: Number = 0) -> Unrelax
     must bring its own witnesses. For a system they are searched for. Both tests are exact, except
     for diagrams of more than two columns.
 
+    A witness is tested by the code of the checker, so on witnesses the audit is no second opinion.
+
     EXAMPLES::
 
         sage: from sage_spinpoly import FermionSector, audit
@@ -167,7 +180,7 @@ def audit(result: UnrelaxedSystem | UnrelaxedProof, seed: Number = 0) -> Unrelax
         vertices.
     """
     system, stored = result, None
-    failed: tuple[Corner, ...] = ()
+    failed: tuple[Vertex, ...] = ()
     if isinstance(result, UnrelaxedProof):
         verdicts = [(witness, witness.recheck()) for witness in result.witnesses]
         system, stored = result.system, [witness for witness, holds in verdicts if holds]
@@ -177,17 +190,17 @@ def audit(result: UnrelaxedSystem | UnrelaxedProof, seed: Number = 0) -> Unrelax
     sector, d, seed = system.sector, system.sector.d, int(integer(seed, "seed", least=0))
     wrong, searched = _wrong(system), needs_search(sector, system.r)
     missing: list[UnrelaxedConstraint] = []
-    unreached: tuple[Corner, ...] = ()
+    unreached: tuple[Vertex, ...] = ()
     exhaustive = exact = True
     how = "Completeness, exactly: these pure states fill the relaxed polytope."
     if searched or stored is not None:
         needed = minimal(system.space, system.sides())
-        corners = corners_of(system, needed.rays)
-        if len(corners) < len(needed.rays) and searched:  # the occupations are unbounded
+        vertices = vertices_of(system, needed.rays)
+        if len(vertices) < len(needed.rays) and searched:  # the occupations are unbounded
             lowest = (1,) * (d - 1) + (0,), (sector.N,) * system.r
             missing.append(UnrelaxedConstraint(sector, *lowest, system.weights))
         try:
-            how, exact, unreached = _completeness(system, corners, stored, wrong, seed)
+            how, exact, unreached = _completeness(system, vertices, stored, wrong, seed)
         except LimitError as error:
             exhaustive, exact, how = False, False, f"Completeness was NOT checked. {error}"
     if not searched:

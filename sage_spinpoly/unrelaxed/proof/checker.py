@@ -119,11 +119,13 @@ class Problem(NamedTuple):
 
 
 def need(condition: object, complaint: str) -> None:
+    """Reject the proof with this ``complaint``, unless the condition holds."""
     if not condition:
         raise Rejected(complaint)
 
 
 def limit(size: int, most: int, what: str, unlimited: bool) -> None:
+    """Turn the proof down if it has more than ``most`` of something."""
     if size > most and not unlimited:
         raise TooLarge(f"There are more than {most:,} {what}")
 

@@ -25,10 +25,10 @@ from sage_spinpoly.relaxed.fan.workers import RunOptions
 from sage_spinpoly.relaxed.polytope.system import problem_label
 from sage_spinpoly.unrelaxed.proof import checker
 from sage_spinpoly.unrelaxed.proof.vertices import (
-    Corner,
-    corner_keys,
-    corners_of,
+    Vertex,
     in_words,
+    vertex_keys,
+    vertices_of,
     without_witness,
     witnesses_at,
 )
@@ -50,8 +50,6 @@ class UnrelaxedProof(Report):
         sage: proof = prove(FermionSector(N=3, d=6).polytope([1], relaxed=False))
         sage: len(proof.system.equations), len(proof.witnesses), proof.unproved
         (3, 4, ())
-        sage: UnrelaxedProof.from_json(proof.to_json()).recheck()
-        True
     """
 
     #: The constraints.
@@ -59,7 +57,7 @@ class UnrelaxedProof(Report):
     #: A witness for each vertex that has one. For symbolic weights a vertex has its own w.
     witnesses: tuple[ExactWitness, ...]
     #: The occupations and the weights of each vertex that has none.
-    unproved: tuple[Corner, ...] = ()
+    unproved: tuple[Vertex, ...] = ()
     # Whether the package made this proof, and so has tested each part of it.
     _tested: bool = field(default=False, compare=False, init=False)
 
@@ -67,7 +65,20 @@ class UnrelaxedProof(Report):
         return not self.unproved and (self._tested or self.recheck())
 
     def recheck(self) -> bool:
-        """Return whether the checker that :meth:`write_checker` writes accepts this proof."""
+        r"""
+        Return whether the checker that :meth:`write_checker` writes accepts this proof.
+
+        EXAMPLES:
+
+        A proof that has lost one of its witnesses is turned down::
+
+            sage: from sage_spinpoly import FermionSector, UnrelaxedProof, prove
+            sage: proof = prove(FermionSector(N=3, d=6).polytope([1], relaxed=False))
+            sage: proof.recheck()
+            True
+            sage: UnrelaxedProof(proof.system, proof.witnesses[1:]).recheck()
+            False
+        """
         try:
             checker.check({"format_version": FORMAT_VERSION, **self.to_dict()}, limits_lifted())
         except checker.TooLarge as error:
@@ -78,7 +89,21 @@ class UnrelaxedProof(Report):
 
     @staticmethod
     def write_checker(path: FilePath) -> None:
-        """Write the program that checks any proof file with Python alone."""
+        r"""
+        Write the program that checks any proof file with Python alone.
+
+        A referee runs it as ``python check.py proof.json``.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import UnrelaxedProof
+            sage: path = tmp_filename(ext=".py")
+            sage: UnrelaxedProof.write_checker(path)
+            sage: with open(path) as program:
+            ....:     print(program.readlines()[1])
+            Check a proof that a list of constraints on natural occupation numbers is true and
+            complete.
+        """
         write_atomically(path, Path(checker.__file__).read_bytes())
 
     def _text(self, full: bool) -> str:
@@ -90,19 +115,21 @@ class UnrelaxedProof(Report):
             verdict = f"NOT PROVED: {name} is true, but it may be incomplete."
         else:
             verdict = f"PROVED: {name} is true and complete."
-        equations = f"{counted(len(system.equations), 'equation')} and " * bool(system.equations)
-        lines = [f"no witness: the vertex {in_words(corner)}" for corner in self.unproved]
+        rows = counted(len(system), "constraint")
+        if system.equations:
+            rows = f"{counted(len(system.equations), 'equation')} and {rows}"
+        lines = [f"no witness: the vertex {in_words(vertex)}" for vertex in self.unproved]
         return "\n".join(
             [
                 verdict,
-                f"It has {equations}{counted(len(system), 'constraint')}, and an exact witness at "
+                f"It has {rows}, and an exact witness at "
                 f"{count:,} of {count + len(self.unproved):,} vertices.",
                 *(lines if full else abridged(lines, str, "... %d more")),
             ]
         )
 
     def _document(self, witnesses: Iterable[Document]) -> Document:
-        gaps = {"unproved": list(map(corner_keys, self.unproved))} if self.unproved else {}
+        gaps = {"unproved": list(map(vertex_keys, self.unproved))} if self.unproved else {}
         return {**self.system.to_dict(), **gaps, "witnesses": witnesses}
 
     def to_dict(self) -> Document:
@@ -117,12 +144,33 @@ class UnrelaxedProof(Report):
 
     @classmethod
     def from_json(cls, text: str | bytes) -> UnrelaxedProof:
-        """Read what ``to_json`` wrote. Only the form is checked."""
+        r"""
+        Read what ``to_json`` wrote. This checks its form, and :meth:`recheck` its truth.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector, UnrelaxedProof, prove
+            sage: text = prove(FermionSector(N=3, d=6).polytope([1], relaxed=False)).to_json()
+            sage: UnrelaxedProof.from_json(text)
+            NOT YET CHECKED: the list for N = 3 fermions, d = 6, w = (1), unrelaxed, was read from
+            a file. recheck() checks it.
+            ...
+        """
         return cls.from_document(json_document(text))
 
     @classmethod
     def read(cls, path: FilePath) -> UnrelaxedProof:
-        """Like :meth:`from_json`, for a file, which may be compressed."""
+        r"""
+        Like :meth:`from_json`, for a file, which may be compressed.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import FermionSector, UnrelaxedProof, prove
+            sage: path = tmp_filename(ext=".json.gz")
+            sage: prove(FermionSector(N=3, d=6).polytope([1], relaxed=False)).write(path)
+            sage: UnrelaxedProof.read(path).recheck()
+            True
+        """
         return cls.from_document(read_document(path))
 
     @classmethod
@@ -146,27 +194,33 @@ class UnrelaxedProof(Report):
         return cls(system, tuple(witnesses), tuple(unproved))
 
 
-def _vertices(system: UnrelaxedSystem) -> list[Corner]:
+def _vertices(system: UnrelaxedSystem) -> list[Vertex]:
+    """Return the points that need a witness. For symbolic weights each has its own w."""
     if system.weights or system.r == 1:
         return [(tuple(x), system.weights or (QQ(1),)) for x in system.vertices()]
     rays = cut_out(system.space, list(map(system.space.form, system.sides()))).rays()
-    if len(corners := corners_of(system, rays)) < len(rays):
+    if len(vertices := vertices_of(system, rays)) < len(rays):
         raise InputError("These constraints leave the occupations unbounded: one is missing.")
-    return corners
+    return vertices
 
 
 def proof_of(
     system: UnrelaxedSystem, how: RunOptions, seed: int, known: Iterable[ExactWitness] = ()
 ) -> UnrelaxedProof:
-    """Prove each constraint as the checker will, and search for the witnesses not yet ``known``."""
+    """
+    Return the proof of ``system``, with the ``known`` witnesses and those that a search finds.
+
+    The constraints are tested first, by the checker's own code. That is quick, and a false one
+    would make the long search for witnesses useless.
+    """
     problem = problem_of(system.sector, system.r)._replace(unlimited=True)
     try:
         w = point_of((), system.weights) if system.weights else None
         checker.proved_rows(problem, w, system.to_dict())
     except checker.Rejected as error:
         raise InputError(f"This list cannot be proved. {error} Compute the list again.") from None
-    corners = _vertices(system)
-    witnesses = witnesses_at(system, corners, (*system, *system.supports), how, seed, known)
-    proof = UnrelaxedProof(system, witnesses, without_witness(corners, witnesses))
+    vertices = _vertices(system)
+    witnesses = witnesses_at(system, vertices, (*system, *system.supports), how, seed, known)
+    proof = UnrelaxedProof(system, witnesses, without_witness(vertices, witnesses))
     proof._set(_tested=True)
     return proof

@@ -26,32 +26,32 @@ _MANY = 200
 _BATCH = 100
 
 #: The occupations of a vertex, and its weights.
-Corner = tuple[tuple[Rational, ...], tuple[Rational, ...]]
+Vertex = tuple[tuple[Rational, ...], tuple[Rational, ...]]
 
 
-def corners_of(system: UnrelaxedSystem, rays: Iterable[Form]) -> list[Corner]:
+def vertices_of(system: UnrelaxedSystem, rays: Iterable[Form]) -> list[Vertex]:
     """Return the vertices among the ``rays`` of a system. The others show it to be unbounded."""
     d = system.sector.d
     scaled = [[QQ((n, sum(ray[d:]))) for n in ray] for ray in rays if any(ray[d:])]
     return sorted(((tuple(v[:d]), system.weights or tuple(v[d:])) for v in scaled), reverse=True)
 
 
-def in_words(corner: Corner) -> str:
+def in_words(vertex: Vertex) -> str:
     """Name a vertex in a report."""
-    return f"{list(corner[0])} for w = {list(corner[1])}"
+    return f"{list(vertex[0])} for w = {list(vertex[1])}"
 
 
-def corner_keys(corner: Corner) -> Document:
+def vertex_keys(vertex: Vertex) -> Document:
     """Return the JSON keys ``occupations`` and ``w``."""
-    return {"occupations": list(map(str, corner[0])), "w": list(map(str, corner[1]))}
+    return {"occupations": list(map(str, vertex[0])), "w": list(map(str, vertex[1]))}
 
 
 def without_witness(
-    corners: Iterable[Corner], witnesses: Iterable[ExactWitness]
-) -> tuple[Corner, ...]:
+    vertices: Iterable[Vertex], witnesses: Iterable[ExactWitness]
+) -> tuple[Vertex, ...]:
     """Return the vertices that none of the ``witnesses`` belongs to."""
     reached = {(witness.occupations, witness.weights) for witness in witnesses}
-    return tuple(corner for corner in corners if corner not in reached)
+    return tuple(vertex for vertex in vertices if vertex not in reached)
 
 
 @dataclass
@@ -72,7 +72,7 @@ class _Found:
 
 def witnesses_at(
     system: UnrelaxedSystem,
-    corners: Sequence[Corner],
+    vertices: Sequence[Vertex],
     proved: Iterable[UnrelaxedConstraint],
     how: RunOptions,
     seed: int,
@@ -81,7 +81,7 @@ def witnesses_at(
     """Return the witnesses that are ``known`` or can be found. ``proved`` guides the search."""
     sector, problem = system.sector, problem_of(system.sector, system.r)
     rows = [(*map(int, c.coefficients), *(-int(n) for n in c.levels)) for c in proved]
-    points = [point_of(*corner) for corner in corners]
+    points = [point_of(*vertex) for vertex in vertices]
     for point in points:
         check_size(problem, point)
     old = {witness.point(): witness for witness in known if witness.recheck()}
@@ -90,7 +90,7 @@ def witnesses_at(
         name = f"the witnesses for {problem_label(sector, system.r, system.weights)}"
         # The search for the list has its own file in the folder itself.
         folder = Path(how.checkpoint) / "witnesses"
-        store = Checkpoint(folder, name, list(map(corner_keys, corners)))
+        store = Checkpoint(folder, name, list(map(vertex_keys, vertices)))
         for point, terms in zip(points, (store.load() or {}).get("witnesses", ()), strict=False):
             if holds(problem, point, state := dict(terms)):
                 found.states[point] = state

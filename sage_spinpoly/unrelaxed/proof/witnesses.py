@@ -18,7 +18,7 @@ from sage_spinpoly.core.result import Result
 from sage_spinpoly.unrelaxed.proof import checker, witness_search
 from sage_spinpoly.unrelaxed.proof.checker import Point, Problem, State
 from sage_spinpoly.unrelaxed.proof.determinants import determinant_count
-from sage_spinpoly.unrelaxed.search.solver import one_sector
+from sage_spinpoly.unrelaxed.search.solver import require_one_sector
 
 #: The most determinants from which the search for an exact witness chooses.
 MAX_DETERMINANTS = 5_000_000
@@ -29,15 +29,21 @@ def is_covered(sector: Sector) -> bool:
     return width(sector) <= 2
 
 
-def problem_of(sector: Sector, r: int) -> Problem:
-    """Return a sector with r copies as the checker takes it, or refuse it."""
+def require_provable(sector: Sector) -> None:
+    """Refuse a sector that the checker does not take."""
     refuse_symmetry(sector, "An exact witness")
-    if not is_covered(one_sector(sector)):
+    require_one_sector(sector)
+    if not is_covered(sector):
         raise InputError(
             "Exact witnesses are for electrons and spinless fermions, whose diagrams have at most "
             f"two columns, and not for {label(sector)}. `spinpoly audit` tests such a list "
             "numerically."
         )
+
+
+def problem_of(sector: Sector, r: int) -> Problem:
+    """Return a sector with r copies as the checker takes it, or refuse it."""
+    require_provable(sector)
     down = sector.highest_weight().count(2)
     return Problem(int(sector.d), int(r), int(sector.N) - down, down, limits_lifted())
 
@@ -62,11 +68,18 @@ def check_size(problem: Problem, point: Point) -> None:
 
 @dataclass(frozen=True, repr=False)
 class ExactWitness(Result):
-    """
+    r"""
     An ensemble with integer amplitudes, so near to a rational point that the point must occur.
 
     Its own occupations need not be those of the point. They differ by less than the least
     distance that a point with these denominators can have from the polytope, if it is outside.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import SpinSector, prove
+        sage: proof = prove(SpinSector(N=3, S=1/2, d=3).polytope([1], relaxed=False))
+        sage: proof.witnesses[1].occupations
+        (5/3, 2/3, 2/3)
     """
 
     #: The sector.
@@ -80,16 +93,54 @@ class ExactWitness(Result):
 
     @classmethod
     def at(cls, sector: Sector, point: Point, state: State) -> ExactWitness:
-        """Return the witness that the checker's ``point`` and ``state`` stand for."""
+        r"""
+        Return the witness for a ``point`` and a ``state`` in the notation of the checker.
+
+        The point has the occupations and then the weights. The state gives the amplitude of each
+        determinant, whose bits are the d alpha orbitals, the d beta orbitals, and the r states.
+
+        EXAMPLES:
+
+        One electron in the first of two orbitals::
+
+            sage: from fractions import Fraction
+            sage: from sage_spinpoly import ExactWitness, SpinSector
+            sage: point = Fraction("1"), Fraction("0"), Fraction("1")
+            sage: ExactWitness.at(SpinSector(N=1, S=1/2, d=2), point, {0b10001r: 1r})
+            An exact witness of the occupations [1, 0] for w = [1], with 1 determinant
+        """
         entries = tuple(QQ((v.numerator, v.denominator)) for v in point)
         return cls(sector, entries[: sector.d], entries[sector.d :], tuple(sorted(state.items())))
 
     def point(self) -> Point:
-        """Return the occupations and the weights as one tuple of Python's fractions."""
+        r"""
+        Return the occupations and then the weights, as one tuple of Python's fractions.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector, prove
+            sage: proof = prove(SpinSector(N=3, S=1/2, d=3).polytope([1], relaxed=False))
+            sage: proof.witnesses[1].point()
+            (Fraction(5, 3), Fraction(2, 3), Fraction(2, 3), Fraction(1, 1))
+        """
         return point_of(self.occupations, self.weights)
 
     def states(self) -> list[list[list[list[int] | int]]]:
-        """Return for each weight the terms ``[alpha orbitals, beta orbitals, amplitude]``."""
+        r"""
+        Return one state for each weight, as terms ``[alpha orbitals, beta orbitals, amplitude]``.
+
+        Orbitals count from 0. The states have M = S, and are not normalised.
+
+        EXAMPLES:
+
+        The occupations (2, 1, 0) need one determinant::
+
+            sage: from sage_spinpoly import SpinSector, prove
+            sage: proof = prove(SpinSector(N=3, S=1/2, d=3).polytope([1], relaxed=False))
+            sage: [state] = proof.witnesses[0].states()
+            sage: [(alphas, betas) for alphas, betas, amplitude in state]
+            [([0, 1], [0])]
+        """
         d = int(self.sector.d)
         states: list[list[list[list[int] | int]]] = [[] for _ in self.weights]
         for det, amplitude in self._terms:
@@ -99,7 +150,18 @@ class ExactWitness(Result):
         return states
 
     def recheck(self) -> bool:
-        """Return whether this proves, in integers, that the point is in the unrelaxed polytope."""
+        r"""
+        Return whether this proves that the point is in the unrelaxed polytope.
+
+        The test is in integers. It is that of the checker of :doc:`/proofs`, by the same code.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import SpinSector, prove
+            sage: proof = prove(SpinSector(N=3, S=1/2, d=3).polytope([1], relaxed=False))
+            sage: proof.witnesses[1].recheck()
+            True
+        """
         problem = problem_of(self.sector, len(self.weights))
         try:
             checker.check_witness(problem, *checker.read_witness(problem, self.to_dict()))

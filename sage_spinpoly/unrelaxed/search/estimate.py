@@ -63,7 +63,12 @@ def needs_search(sector: Sector, r: int) -> bool:
 def predicted(
     sector: Sector, r: int, native: bool, enough: float = float("inf")
 ) -> UnrelaxedEstimate:
-    """Predict the search. A lower bound will do if it is more than ``enough`` seconds."""
+    """
+    Predict the search, from a formula in the sizes of the problem. No clock is read.
+
+    The formula needs the number of high configurations, which itself takes time to find. So a lower
+    bound comes first, and is returned if it already exceeds ``enough`` seconds.
+    """
     if not needs_search(sector, r):
         return UnrelaxedEstimate(0, 0.0, False)
     d, r = min(sector.d, 200), min(r, 200)  # this keeps the figures within floats
@@ -71,10 +76,10 @@ def predicted(
 
     def seconds(configurations: int) -> float:
         size = r * configurations
-        # The first fit is for Python, and for the kernel if there are few configurations.
-        task = (2e-5 + 2.7e-8 * 1.2 ** (d + r - 11) * size**2) * (2 if native else 80)
-        if native:
-            task = min(task, 1.2e-4 + 1.7e-6 * 1.65 ** (d + r - 12) * size)
+        # Two fits for the time of one task. The second is for the kernel on many configurations.
+        few = 2e-5 + 2.7e-8 * 1.2 ** (d + r - 11) * size**2
+        many = 1.2e-4 + 1.7e-6 * 1.65 ** (d + r - 12) * size
+        task = min(2 * few, many) if native else 80 * few
         return tasks * task + 1.5e-4 * d * configurations
 
     least = seconds(min(int(sector.dimension()), d * d // 3))
@@ -87,10 +92,10 @@ def predicted(
 def checked_seconds(sector: Sector, r: int, native: bool, problem: str) -> float:
     """Return the expected time of the search, or refuse it."""
     size = predicted(sector, r, native, MAX_SECONDS)
-    instead = (
-        f"Use {'' if native else 'the native backend, '}fewer orbitals or weights, or "
-        "`check --unrelaxed` for given occupations, which needs no list"
-    )
+    smaller = "fewer orbitals or weights"
+    if not native:
+        smaller = f"the native backend, {smaller}"
+    instead = f"Use {smaller}, or `check --unrelaxed` for given occupations, which needs no list"
     what = f"All constraints for {problem} take {size}"
     if sector.d + r - 2 > _MOST_GAPS:
         raise LimitError(f"{what}, which no machine can list. {instead}.")

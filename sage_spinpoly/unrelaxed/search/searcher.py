@@ -74,6 +74,7 @@ def _classes(top: Top, gaps: list[int]) -> tuple[Counter[Point], dict[Point, int
     for moves, multiplicity in zip(top.moves, top.multiplicities, strict=True):
         for copy in range(top.r):
             cost = [*moves, *(j < copy for j in range(top.r - 1))]
+            # A class that cannot lie above a level counts as more states than there are pairs.
             states[form(cost, 1)] += multiplicity or roots.total() + 1
     return states, roots
 
@@ -160,12 +161,14 @@ def arrangements(top: Top, gaps: list[int], t: int, poll: Poll = None) -> Iterat
                 states.setdefault(value[copy] - cost, []).append((copy, state))
 
     def vector(p: int, q: int) -> list[int]:
+        """Return what the inversion of two members gives. The r copies are the first members."""
         table, rows = top.amplitudes, states.get(value[p] - value[q], [])
         if p >= r:
             return [int(table[copy, state, p - r, q - r]) for copy, state in rows]
-        return [int(table[q, state, 0, 0]) * (copy == p) for copy, state in rows]
+        return [int(table[q, state, 0, 0]) if copy == p else 0 for copy, state in rows]
 
     def place(order: list[int], taken: dict[int, Echelon]) -> Iterator[ValidRow]:
+        """Go on from the members in ``order``, whose inversions are ``taken`` at each height."""
         if poll:
             poll()
         waiting = [member for member in range(r + d) if member not in order]
@@ -175,7 +178,7 @@ def arrangements(top: Top, gaps: list[int], t: int, poll: Poll = None) -> Iterat
             return
         if not waiting:
             yield tuple(value[member] for member in order[r:] + order[:r])
-        side = sides[0] or sides[1]
+        side = sides[0] if sides[0] else sides[1]  # the copies are placed first
         for _, (q, *_) in groupby(side, value.__getitem__):
             if q < r and top.tied[len(order)] and value[q] < value[order[-1]]:
                 continue
@@ -191,7 +194,7 @@ def arrangements(top: Top, gaps: list[int], t: int, poll: Poll = None) -> Iterat
     return place([], {})
 
 
-class Part(NamedTuple):
+class TaskPart(NamedTuple):
     """One of ``parts`` shares of a long task. Together they give its rows."""
 
     task: int
@@ -238,13 +241,13 @@ class Searcher:
     def _native(self) -> _NativeSearch | None:
         return None if kernel is None else kernel.Search(self.top)
 
-    def attempt(self, task: int | Part, poll: Poll = None) -> list[ValidRow] | None:
+    def attempt(self, task: int | TaskPart, poll: Poll = None) -> list[ValidRow] | None:
         """Like :meth:`explore`, but return ``None`` if the kernel overflows or is missing."""
         if self.backend != "native":
             return self._in_python(task, poll)
         if self._native is None:
             return None
-        whole, part, parts = task if isinstance(task, Part) else Part(task)
+        whole, part, parts = task if isinstance(task, TaskPart) else TaskPart(task)
         mirrored = self._is_mirrored(whole)
         data = self._native.rows(whole, poll, self.bound, part, parts, self.portable, mirrored)
         if data is None:
@@ -252,7 +255,7 @@ class Searcher:
         rows = np.frombuffer(data, np.int64).reshape(-1, self.top.d + self.top.r)
         return self._with_images(list(map(tuple, rows.tolist())))
 
-    def explore(self, task: int | Part) -> list[ValidRow]:
+    def explore(self, task: int | TaskPart) -> list[ValidRow]:
         """Return the valid rows of ``task``. For a part, Python gives those of the whole task."""
         rows = self.attempt(task)
         return self._in_python(task) if rows is None else rows
@@ -265,8 +268,8 @@ class Searcher:
             return rows
         return list({*rows, *(mirror_row(row, self.top.d) for row in rows)})
 
-    def _in_python(self, task: int | Part, poll: Poll = None) -> list[ValidRow]:
-        whole = task.task if isinstance(task, Part) else task
+    def _in_python(self, task: int | TaskPart, poll: Poll = None) -> list[ValidRow]:
+        whole = task.task if isinstance(task, TaskPart) else task
         every = range(self.top.d + self.top.r - 2)
         gaps = [gap for gap in every if whole >> gap & 1]
         rows: list[ValidRow] = []

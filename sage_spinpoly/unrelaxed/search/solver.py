@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import multiprocessing
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
 from operator import mul
-from typing import Any
+from typing import TYPE_CHECKING
 
 from sage_spinpoly.core.aliases import Number
 from sage_spinpoly.core.errors import ComputationError, InputError, notify
@@ -39,6 +39,11 @@ from sage_spinpoly.unrelaxed.system.cone import Minimal, Sides, Space, minimal
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from sage_spinpoly.core.aliases import RunKeywords
+
 #: The most orbitals of a sector with one state, each of which gets an equation.
 MAX_EQUATIONS = 200
 
@@ -48,14 +53,19 @@ _LONG = 1.5
 _BUNDLE = 100
 
 
-def one_sector(sector: Sector) -> Sector:
-    """Return ``sector``, which must be no sum of several, and fix no irrep."""
+def require_one_sector(sector: Sector) -> None:
+    """Refuse a sum of several sectors, and a sector that fixes an irrep."""
     refuse_symmetry(sector, "The unrelaxed problem")
     if isinstance(sector, SectorSum):
         raise InputError(
             f"The unrelaxed problem is solved for one sector, and not for the average "
             f"{label(sector)}. Give one spin, or use the relaxed problem."
         )
+
+
+def one_sector(sector: Sector) -> Sector:
+    """Return ``sector``, which must pass :func:`require_one_sector`."""
+    require_one_sector(sector)
     return sector
 
 
@@ -73,12 +83,18 @@ def estimate(
 
 
 def is_cheap(sector: Sector, r: int, seconds: float = 3) -> bool:
-    """Return at once whether the constraints are expected to take no longer than this."""
+    """
+    Return whether the constraints are expected to take at most so many ``seconds``.
+
+    The expected time is a formula in the sizes of the problem. No clock is read, so the answer is
+    the same on every machine and under every load.
+    """
     size = predicted(one_sector(sector), r, _is_native("native"), seconds)
     return size.seconds <= seconds and not size.extrapolated
 
 
 def _searched(space: Space, backend: str, how: RunOptions, seed: int) -> Minimal:
+    """Find all valid inequalities, or those that a checkpoint lacks, and keep the needed ones."""
     sector, r, d = space.sector, space.r, space.sector.d
     problem = f"{problem_label(sector, r, space.weights)}, unrelaxed"
     native = _is_native(backend)
@@ -101,11 +117,15 @@ def _searched(space: Space, backend: str, how: RunOptions, seed: int) -> Minimal
     shown = how.progress and seconds > _LONG
     with connected(how.scheduler) as client:
         shared_out(worker, tasks, found, how.jobs, client, store, shown, " tasks")
-    weight, valid = tuple(map(int, sector.highest_weight())), []
-    for row in found.rows:
+    return minimal(space, _with_levels(sector, found.rows), shown, backend == "native")
+
+
+def _with_levels(sector: Sector, rows: Iterable[searcher.ValidRow]) -> Iterator[Sides]:
+    """Yield the coefficients and the levels of each row. A row has its levels as depths."""
+    d, weight = sector.d, tuple(map(int, sector.highest_weight()))
+    for row in rows:
         highest = sum(map(mul, sorted(row[:d], reverse=True), weight))
-        valid.append((row[:d], tuple([highest - depth for depth in row[d:]])))
-    return minimal(space, valid, shown, backend == "native")
+        yield row[:d], tuple([highest - depth for depth in row[d:]])
 
 
 def without_search(sector: Sector, backend: str) -> Minimal:
@@ -114,9 +134,12 @@ def without_search(sector: Sector, backend: str) -> Minimal:
     if sector.dimension() > 1:
         system = relaxed.constraints(sector, 1, (QQ(1),), backend)
         return Minimal([(c.coefficients, tuple(map(int, c.levels))) for c in system], [], [], [])
+    if d == 1:
+        return Minimal([], [], [], [])
+    # The sector has one state, in which all orbitals hold the same.
     check_limit(d, MAX_EQUATIONS, "That is {} equations", "Each occupation is N/d")
     each: list[Sides] = [((0,) * i + (1,) + (0,) * (d - 1 - i), (sector.N // d,)) for i in range(d)]
-    return Minimal([], each[:1], each, []) if d > 1 else Minimal([], [], [], [])
+    return Minimal(facets=[], supports=each[:1], equations=each, rays=[])
 
 
 @dataclass
@@ -145,9 +168,12 @@ class _Prover:
 
 
 def _proved(space: Space, listed: list[Sides], jobs: int) -> tuple[UnrelaxedConstraint, ...]:
+    """Return the inequalities as constraints, each with its certificate."""
     tasks = {k: listed[k : k + _BUNDLE] for k in range(0, len(listed), _BUNDLE)}
     # A process pays only if it gets several bundles, and a daemon may start none.
-    jobs = 1 if multiprocessing.current_process().daemon else max(1, min(jobs, len(tasks) // 4))
+    jobs = max(1, min(jobs, len(tasks) // 4))
+    if multiprocessing.current_process().daemon:
+        jobs = 1
     with closing(finished_tasks(_Prover(space.sector), tasks, jobs, None)) as outcomes:
         proofs = dict(outcomes)
     return tuple(
@@ -164,7 +190,7 @@ def constraints(
     backend: str = "native",
     *,
     seed: Number = 0,
-    **options: Any,
+    **options: Unpack[RunKeywords],
 ) -> UnrelaxedSystem:
     """Return the minimal system for ``weights``, or for r symbolic ones if those are ``None``."""
     space, how = Space(one_sector(sector), r, weights), RunOptions(**options)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from sage_spinpoly.core.aliases import Document
 from sage_spinpoly.unrelaxed.search.mirror import mirror_row, mirror_task
-from sage_spinpoly.unrelaxed.search.searcher import Part, Top, ValidRow
+from sage_spinpoly.unrelaxed.search.searcher import TaskPart, Top, ValidRow
 
 # The task with all gaps takes about this share of a search. Each gap less divides that by _DROP.
 _SHARE, _DROP = 0.16, 8
@@ -15,7 +15,7 @@ _SHARE, _DROP = 0.16, 8
 _PART, _MOST_PARTS = 0.1, 512
 
 
-def numbered_tasks(d: int, r: int, self_dual: bool = False) -> dict[int, int | Part]:
+def numbered_tasks(d: int, r: int, self_dual: bool = False) -> dict[int, int | TaskPart]:
     """
     Return the tasks by their numbers. One with no gap between orbitals would bound w alone.
 
@@ -48,19 +48,19 @@ class Found:
             rows |= {mirror_row(row, top.d) for row in rows}
         return cls(done, rows)
 
-    def split(self, tasks: Iterable[int], gaps: int, seconds: float) -> dict[int, Part]:
+    def split(self, tasks: Iterable[int], gaps: int, seconds: float) -> dict[int, TaskPart]:
         """
         Cut the long ``tasks`` that are left into parts, and return those by their numbers.
 
         The first part takes the number of its task. The whole search has so many ``gaps``, and is
         expected to take so many ``seconds``.
         """
-        parts: dict[int, Part] = {}
+        parts: dict[int, TaskPart] = {}
         for task in tasks:
             own = seconds * _SHARE / _DROP ** (gaps - task.bit_count())
             count = int(min(own / _PART, _MOST_PARTS))
             if count > 1 and task not in self.done:
-                numbered = {task + (k << gaps): Part(task, k, count) for k in range(count)}
+                numbered = {task + (k << gaps): TaskPart(task, k, count) for k in range(count)}
                 self._shares |= dict.fromkeys(numbered, (task, set(numbered)))
                 parts |= numbered
         return parts

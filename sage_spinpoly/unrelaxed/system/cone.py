@@ -19,7 +19,7 @@ from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.relaxed.cones.incidence import Form, facets_among, scaled
 from sage_spinpoly.relaxed.cones.incremental import IncrementalCone, IncrementalPplCone
 
-__all__ = ["Cone", "Form", "Minimal", "Sides", "Space", "cut_out", "facets_among", "minimal"]
+__all__ = ["Form", "Minimal", "Sides", "SortedCone", "Space", "cut_out", "facets_among", "minimal"]
 
 #: The coefficients and the levels of an inequality.
 Sides = tuple[tuple[int, ...], tuple[int, ...]]
@@ -55,7 +55,7 @@ class Space:
         return [*_steps(size, 0, d), *_steps(size, d, size + 1)]
 
 
-class Cone:
+class SortedCone:
     """The sorted points with the right trace that satisfy the forms added so far."""
 
     def __init__(self, space: Space, native: bool = True) -> None:
@@ -72,7 +72,11 @@ class Cone:
             self._forms += listed
 
     def _spreads(self, forms: Sequence[Form]) -> Array:
-        # In these units, the deepest cut is almost always a facet.
+        """
+        Return how widely the coefficients of the occupations in each form are spread.
+
+        If depth is measured in these units, the deepest cut is almost always a facet.
+        """
         return scaled(forms)[:, : self._space.sector.d].std(axis=1) + 1e-300
 
     def implies(self, form: Form) -> bool:
@@ -82,7 +86,9 @@ class Cone:
     def rays(self) -> list[Form]:
         """Return the extreme rays, sorted. There are none if no point has a positive weight."""
         rays = self._cone.rays()
-        return rays if not self._affine or any(ray[-1] for ray in rays) else []
+        if self._affine and not any(ray[-1] for ray in rays):
+            return []
+        return rays
 
     def dimension(self) -> int:
         """Return the dimension of the space that the rays span."""
@@ -102,9 +108,9 @@ class Cone:
 
 def cut_out(
     space: Space, forms: Sequence[Form], progress: bool = False, native: bool = True
-) -> Cone:
+) -> SortedCone:
     """Return the cone of many forms."""
-    cone = Cone(space, native)
+    cone = SortedCone(space, native)
     cone.add(forms, progress)
     return cone
 
@@ -121,17 +127,24 @@ class Minimal(NamedTuple):
     rays: list[Form]
 
 
+def _simplest_first(sides: Sides) -> tuple[int, int, list[int], tuple[int, ...]]:
+    """Sort by small coefficients, and then by having the large ones on early orbitals."""
+    h, levels = sides
+    return max(h), sum(h), [*map(neg, h)], levels
+
+
 def minimal(
     space: Space, inequalities: Iterable[Sides], progress: bool = False, native: bool = True
 ) -> Minimal:
     """Drop what is redundant. Of inequalities that give one facet, the simplest is kept."""
-    listed = sorted(set(inequalities), key=lambda s: (max(s[0]), sum(s[0]), [*map(neg, s[0])], s))
+    listed = sorted(set(inequalities), key=_simplest_first)
     forms = [space.form(sides) for sides in listed]
     cone, walls, d = cut_out(space, forms, progress, native), space.walls(), space.sector.d
     rays, start = cone.rays(), len(walls)
     facets, flat = facets_among(walls + forms, rays)
 
-    supports, larger = [], Cone(space, native)
+    # Of the inequalities that are tight everywhere, take enough to bring the dimension down.
+    supports, larger = [], SortedCone(space, native)
     if everywhere := [k - start for k in flat if k >= start]:
         dimension = cone.dimension()
         for k in everywhere:
@@ -140,6 +153,7 @@ def minimal(
                     break
                 larger.add([forms[k]])
                 supports.append(listed[k])
+    # A wall that is tight everywhere says that two occupations are equal.
     ties = [(walls[k][:d], (0,) * space.r) for k in flat if k < start]
     equations = _echelon([space.trace(), *ties, *supports], d) if supports else []
     needed = sorted(listed[k - start] for k in facets if k >= start)
@@ -147,5 +161,6 @@ def minimal(
 
 
 def _echelon(equations: list[Sides], d: int) -> list[Sides]:
+    """Return a basis of the equations in echelon form, without those on the weights alone."""
     rows = echelon_rows([[*h, *levels] for h, levels in equations])
     return [(row[:d], row[d:]) for row in rows if any(row[:d])]

@@ -18,7 +18,7 @@ from sage_spinpoly.core.polytope.weights import Weights
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.sector import Sector, fermi_levels
 from sage_spinpoly.core.result import Result
-from sage_spinpoly.unrelaxed.system.cone import Cone, Form, Sides, Space, cut_out, facets_among
+from sage_spinpoly.unrelaxed.system.cone import SortedCone, Form, Sides, Space, cut_out, facets_among
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 from sage_spinpoly.unrelaxed.system.from_json import stored_parts
 
@@ -127,7 +127,7 @@ class UnrelaxedSystem(LinearSystem[UnrelaxedConstraint]):
             for sign in ((1, -1) if c.equation else (1,))
         ]
 
-    def _cone(self) -> Cone:
+    def _cone(self) -> SortedCone:
         d = self.sector.d
         runs = pairwise([0, *fermi_levels(self.sector), d])
         check_limit(

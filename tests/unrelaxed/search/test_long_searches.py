@@ -51,7 +51,7 @@ def test_a_task_counts_as_done_only_with_all_its_parts(tmp_path, monkeypatch, sm
     options = {"relaxed": False, "jobs": 2, "checkpoint": tmp_path}
 
     def failing(worker, task, poll=None):
-        if isinstance(task, searcher.Part) and task.task == 127:
+        if isinstance(task, searcher.TaskPart) and task.task == 127:
             seen.append(task)
             if len(seen) == task.parts:
                 raise MemoryError

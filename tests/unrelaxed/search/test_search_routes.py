@@ -83,7 +83,7 @@ def test_parts_and_plain_instructions_find_each_row_once(sector, stops):
     top = replace(top_of(sector, stops, 0), self_dual=False)
     worker = searcher.Searcher(top, "native")
     worker.portable = True
-    parts = (searcher.Part(t, k, 3) for t in numbered_tasks(top.d, top.r) for k in range(3))
+    parts = (searcher.TaskPart(t, k, 3) for t in numbered_tasks(top.d, top.r) for k in range(3))
     assert sorted(row for part in parts for row in worker.explore(part)) == all_rows(top, "native")
 
 
@@ -91,7 +91,9 @@ def test_the_parts_of_a_self_dual_search_give_all_its_rows():
     top = top_of(FermionSector(5, 10), (1,), 0)
     worker, tasks = searcher.Searcher(top, "native"), numbered_tasks(10, 1, self_dual=True)
     assert len(tasks) == (511 + 31) // 2  # 31 are their own images
-    rows = {row for t in tasks for k in range(3) for row in worker.explore(searcher.Part(t, k, 3))}
+    rows = {
+        row for t in tasks for k in range(3) for row in worker.explore(searcher.TaskPart(t, k, 3))
+    }
     assert sorted(rows) == all_rows(replace(top, self_dual=False), "native")
 
 
