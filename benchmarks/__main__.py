@@ -39,6 +39,7 @@ RATIOS = [
     "proofs",
     "series",
     "tables",
+    "sixteen",
     "releases",
 ]
 
