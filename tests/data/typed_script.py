@@ -4,7 +4,7 @@ A user's script, which tests/test_types.py gives to mypy. It is never run.
 mypy must accept each line, unless it ends in "wrong:" and the code of the error that it deserves.
 """
 
-# ruff: noqa: B018
+# ruff: noqa: B015, B018
 
 from fractions import Fraction
 from pathlib import Path
