@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import gc
 import importlib
 import os
 import re
@@ -64,7 +65,7 @@ examples:
   spinpoly check casscf.out
   spinpoly check --occupations 1.98,1.47,0.53,0.02 -S 0 -w 1/2,1/2
   spinpoly constraints -N 7 -S 3/2 -d 8 -r 3
-  spinpoly verify -r 2 -S 0 "sum(1..K) <= N - 1 + w1"
+  spinpoly verify -S 0 "sum(1..K) <= N - 1 + w1"
   spinpoly plot polytope -N 4 -S 1 -d 4 -w 0.7,0.3 -o polytope.png
 
 l[i] is the i-th largest occupation, and sum(i..j) is l[i] + ... + l[j].
@@ -114,6 +115,10 @@ def _notice_printer() -> Callable[..., None]:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
+    if argv is None:
+        # The process is ours. Each full pass of the garbage collector visits all of Sage, and by
+        # default those passes take a good part of a short job.
+        gc.set_threshold(100_000, 20, 100)
     arguments = build_parser().parse_args(argv)
     try:
         if arguments.output:
