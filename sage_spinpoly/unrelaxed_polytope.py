@@ -95,7 +95,8 @@ class UnrelaxedPolytope(AnyPolytope):
             "an average. Use relaxed() of each."
         )
 
-    __add__ = __radd__ = __mul__ = __rmul__ = __truediv__ = _no_arithmetic
+    if not TYPE_CHECKING:  # Without these, a type checker objects before the program runs.
+        __add__ = __radd__ = __mul__ = __rmul__ = __truediv__ = _no_arithmetic
 
     def lineups(self, backend: str = "native") -> NoReturn:
         """Refuse: most unrelaxed vertices are superpositions, and so come from no lineup."""

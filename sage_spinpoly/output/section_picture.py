@@ -8,7 +8,7 @@ from itertools import groupby
 
 from sage_spinpoly.core.aliases import Numbers, PointLike
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.polytope.point_input import DECIMAL_TOLERANCE
+from sage_spinpoly.core.polytope.point import DECIMAL_TOLERANCE
 from sage_spinpoly.core.rationals import QQ, Rational, integer, number_list
 from sage_spinpoly.output.facets_and_sections import (
     Corner,

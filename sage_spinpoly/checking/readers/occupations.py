@@ -17,11 +17,8 @@ from sage_spinpoly.core.aliases import Number, Rows
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.measurement import Occupations, Origin, error_bars, one_for_each
-from sage_spinpoly.core.polytope.point_input import (
-    DECIMAL_TOLERANCE,
-    Point,
-    read_point,
-)
+from sage_spinpoly.core.polytope.point import DECIMAL_TOLERANCE, Point
+from sage_spinpoly.core.polytope.point_input import read_point
 from sage_spinpoly.core.rationals import QQ, Rational, decimal_places, rational
 from sage_spinpoly.core.representation.sector import MAX_ORBITALS
 

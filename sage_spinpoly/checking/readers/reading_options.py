@@ -8,10 +8,8 @@ from typing import NamedTuple, TypedDict
 from sage_spinpoly.core.aliases import FilePath, Number, Numbers, Rows
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.measurement import SIGMAS, GivenErrors, Occupations, error_bars
-from sage_spinpoly.core.polytope.point_input import (
-    checked_sigmas,
-    checked_tolerance,
-)
+from sage_spinpoly.core.polytope.point import checked_tolerance
+from sage_spinpoly.core.polytope.point_input import checked_sigmas
 from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.representation.irreps import Labels, OrbitalSymmetry
 from sage_spinpoly.core.representation.sector_keywords import orbital_symmetry

@@ -11,7 +11,8 @@ from sage_spinpoly.core.aliases import Number, Numbers, PointLike, Rows
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.measurement import Occupations
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
-from sage_spinpoly.core.polytope.point_input import Point, is_row, point_in, read_point
+from sage_spinpoly.core.polytope.point import Point
+from sage_spinpoly.core.polytope.point_input import is_row, point_in, read_point
 from sage_spinpoly.core.polytope.weights import ensemble_weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational, integer, number_list, rational
 from sage_spinpoly.core.representation.particles import Spin, allowed_spins

@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 
 from sage_spinpoly.core.aliases import Number
 from sage_spinpoly.core.errors import InputError
-from sage_spinpoly.core.polytope.point_input import Point, checked_sigmas
+from sage_spinpoly.core.polytope.point import Point
+from sage_spinpoly.core.polytope.point_input import checked_sigmas
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.relaxed.membership.certificates import largest_change
 from sage_spinpoly.relaxed.membership.decision import bounds, decide

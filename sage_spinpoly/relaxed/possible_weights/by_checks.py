@@ -15,7 +15,7 @@ from functools import lru_cache
 
 from sage_spinpoly.core.aliases import Document, Numbers, Polyhedron
 from sage_spinpoly.core.limits import check_limit, limits_lifted
-from sage_spinpoly.core.polytope.point_input import Point
+from sage_spinpoly.core.polytope.point import Point
 from sage_spinpoly.core.polytope.weights import majorizes, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.sector import sorted_in_blocks

@@ -10,9 +10,9 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.linear_system import LinearSystem
 from sage_spinpoly.core.polytope.notation import counted
+from sage_spinpoly.core.polytope.sector_and_weights import problem_keys, problem_label
 from sage_spinpoly.core.rationals import integer, number_list
 from sage_spinpoly.core.result import Report
-from sage_spinpoly.relaxed.polytope.system import problem_keys, problem_label
 from sage_spinpoly.unrelaxed.pinning.selection import (
     MAX_SELECTED_ENTRIES,
     SelectionRule,

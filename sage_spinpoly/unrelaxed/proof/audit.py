@@ -10,6 +10,7 @@ from functools import cache
 from sage_spinpoly.core.aliases import Document, Number
 from sage_spinpoly.core.errors import InputError, LimitError
 from sage_spinpoly.core.polytope.notation import counted
+from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.rationals import Rational, integer
 from sage_spinpoly.core.representation.sector import width
 from sage_spinpoly.core.result import Report, abridged
@@ -17,7 +18,6 @@ from sage_spinpoly.core.states.state_search import find_state
 from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.fan.workers import RunOptions
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
-from sage_spinpoly.relaxed.polytope.system import problem_label
 from sage_spinpoly.unrelaxed.proof.theorem import UnrelaxedProof
 from sage_spinpoly.unrelaxed.proof.vertices import (
     Vertex,

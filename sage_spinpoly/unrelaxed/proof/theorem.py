@@ -12,6 +12,7 @@ from sage_spinpoly.core.files import write_atomically
 from sage_spinpoly.core.json_stream import is_list
 from sage_spinpoly.core.limits import limits_lifted, refusal
 from sage_spinpoly.core.polytope.notation import counted
+from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.result import (
     FORMAT_VERSION,
@@ -22,7 +23,6 @@ from sage_spinpoly.core.result import (
     read_document,
 )
 from sage_spinpoly.relaxed.fan.workers import RunOptions
-from sage_spinpoly.relaxed.polytope.system import problem_label
 from sage_spinpoly.unrelaxed.proof import checker
 from sage_spinpoly.unrelaxed.proof.vertices import (
     Vertex,

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sage_spinpoly.core.aliases import Document
+from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.relaxed.fan.checkpoint import Checkpoint
 from sage_spinpoly.relaxed.fan.cluster import connected
 from sage_spinpoly.relaxed.fan.run import shared_out
 from sage_spinpoly.relaxed.fan.workers import RunOptions
-from sage_spinpoly.relaxed.polytope.system import problem_label
 from sage_spinpoly.unrelaxed.proof.checker import Point, State
 from sage_spinpoly.unrelaxed.proof.witness_search import Finder, holds
 from sage_spinpoly.unrelaxed.proof.witnesses import ExactWitness, check_size, point_of, problem_of

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from sage_spinpoly.core.aliases import Number
 from sage_spinpoly.core.errors import ComputationError, InputError, notify
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.polytope.weights import Weights, stops_of
 from sage_spinpoly.core.rationals import QQ, integer
 from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
@@ -24,7 +25,6 @@ from sage_spinpoly.relaxed.fan.checkpoint import Checkpoint
 from sage_spinpoly.relaxed.fan.cluster import connected
 from sage_spinpoly.relaxed.fan.run import shared_out
 from sage_spinpoly.relaxed.fan.workers import RunOptions, finished_tasks
-from sage_spinpoly.relaxed.polytope.system import problem_label
 from sage_spinpoly.unrelaxed.search import searcher
 from sage_spinpoly.unrelaxed.search.estimate import (
     UnrelaxedEstimate,
