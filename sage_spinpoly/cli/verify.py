@@ -35,7 +35,7 @@ def _add_scope_options(parser: argparse.ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"^-(\.?\d|[l(]|sum)")
 
 
-def register(subparsers: Any) -> None:
+def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
     """Add the two commands."""
     parser = common.add_command(
         subparsers,
@@ -125,8 +125,9 @@ def _answer(arguments: argparse.Namespace) -> Result:
         return verify_range(lines, r, require=require, w=w, relaxed=relaxed, **scope)
     given = lines if arguments.file else "\n".join(arguments.inequalities)
     is_list = arguments.file or len(listed(arguments.inequalities)) > 1
-    found: Result = (verify_all if is_list else verify)(given, r, w=w, relaxed=relaxed, **scope)
-    return found
+    if is_list:
+        return verify_all(given, r, w=w, relaxed=relaxed, **scope)
+    return verify(str(given), r, w=w, relaxed=relaxed, **scope)
 
 
 def _verify(arguments: argparse.Namespace) -> int:

@@ -1,4 +1,4 @@
-"""The names of orbitals and of sizes, and the sector that a user's keywords name."""
+"""Names such as K+1 for orbitals, and what N, S, K, J and d are in one sector."""
 
 from __future__ import annotations
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit, no_limits
-from sage_spinpoly.core.rationals import QQ, Rational, integer
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, integer
 from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
 from sage_spinpoly.core.representation.particles import (
     Spin,
@@ -32,7 +32,13 @@ from sage_spinpoly.core.representation.sector_keywords import (
     with_orbitals,
 )
 from sage_spinpoly.families.orbital_names import Index, numbers_of, row_count
-from sage_spinpoly.families.rational_functions import Value, substituted, variable
+from sage_spinpoly.families.rational_functions import (
+    Value,
+    as_int,
+    as_number,
+    substituted,
+    variable,
+)
 
 _HALF = QQ((1, 2))
 
@@ -43,7 +49,7 @@ class FamilySize(NamedTuple):
     name: str
     value: Value
     least: int
-    step: dict[str, Rational]
+    step: Mapping[str, Exact]
 
 
 @dataclass(frozen=True)
@@ -127,9 +133,11 @@ class FamilyRange:
                 found[name] += step * value
         return found
 
-    def sector(self, variables: Mapping[str, Rational]) -> Sector:
+    def sector(self, variables: Mapping[str, Value]) -> Sector:
         """Return the sector with these variables, however large it is."""
-        N, S, d = (substituted(self.names.get(name), variables) for name in "NSd")
+        names = self.names
+        N, d = (as_number(substituted(names[name], variables)) for name in "Nd")
+        S = as_number(substituted(names["S"], variables)) if "S" in names else None
         with no_limits():
             if self.fixed:
                 return with_orbitals(self.fixed, d)
@@ -140,9 +148,9 @@ class FamilyRange:
         numbers = numbers_of(sector)
         columns: Counter[int] = Counter()
         for height, count in self.columns:
-            columns[substituted(height, numbers)] += substituted(count, numbers)
+            columns[as_int(substituted(height, numbers))] += as_int(substituted(count, numbers))
         return columns == Counter(dict(sector.columns)) and all(
-            substituted(size.value, numbers) >= size.least for size in self.sizes
+            as_number(substituted(size.value, numbers)) >= size.least for size in self.sizes
         )
 
     def model(self) -> Sector:
@@ -236,7 +244,9 @@ def _described(
             FamilySize("2*S", 2 * S, family.r - 1, {"N": 1, "S": _HALF, "d": 1}),
             FamilySize("K", names["K"], least, {"N": 2, "d": 1}),
             FamilySize("d - J", d - names["J"], least, {"d": 1}),
-        ][family.S is not None :]
+        ]
+        if family.S is not None:
+            del sizes[0]
     return names, columns, sizes
 
 

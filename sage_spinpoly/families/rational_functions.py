@@ -14,15 +14,17 @@ from functools import reduce
 from itertools import pairwise, product
 from math import prod
 from operator import and_
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational
 
-#: A rational, or a :class:`Varying`.
-Value: TypeAlias = Any
+#: An exact number, or a :class:`Varying`.
+Value: TypeAlias = "Exact | Varying"
 #: The names of the variables in a product, sorted and with repetition.
 Monomial = tuple[str, ...]
 Terms = dict[Monomial, Rational]
+
+_ZERO: Rational = QQ(0)
 
 
 class Varying:
@@ -76,9 +78,36 @@ def variable(name: str) -> Varying:
     return Varying({(name,): QQ(1)})
 
 
+def as_number(x: Value) -> Rational:
+    """Return a value that is known not to vary, such as a size in one sector."""
+    if isinstance(x, Varying):
+        raise TypeError("A value that varies over the family was taken for a number.")
+    return QQ(x) if isinstance(x, int) else x
+
+
+def as_int(x: Value) -> int:
+    """Return a value that is known to be a whole number, such as an index in one sector."""
+    return x if isinstance(x, int) else int(as_number(x))
+
+
+def ratio(a: Value, b: Value) -> Value:
+    """Return a/b exactly, also for two integers of Python."""
+    return (QQ(a) if isinstance(a, int) else a) / b
+
+
+def total_of(values: Iterable[Value]) -> Value:
+    """Return the sum of the values."""
+    total: Value = QQ(0)
+    for x in values:
+        total = total + x
+    return total
+
+
 def terms_of(x: Value) -> Terms:
     """Return the terms of the numerator."""
-    return x.terms if isinstance(x, Varying) else {(): QQ(x)} if x else {}
+    if isinstance(x, Varying):
+        return x.terms
+    return {(): QQ(x)} if x else {}
 
 
 def poles_of(x: Value) -> tuple[Varying, ...]:
@@ -88,7 +117,7 @@ def poles_of(x: Value) -> tuple[Varying, ...]:
 
 def factors(x: Value) -> list[Value]:
     """Return the numerator and the factors of the denominator. Their product has the sign of x."""
-    return [_reduced(x.terms, ()), *x.poles] if poles_of(x) else [x]
+    return [_reduced(x.terms, ()), *x.poles] if isinstance(x, Varying) and x.poles else [x]
 
 
 def leading(terms: Terms) -> Monomial:
@@ -115,7 +144,7 @@ def substituted(x: Value, values: Mapping[str, Value]) -> Value:
         for m, c in x.terms.items()
     )
     for pole in x.poles:
-        total /= substituted(pole, values)
+        total = ratio(total, substituted(pole, values))
     return total
 
 
@@ -144,7 +173,7 @@ def common_monomial(polynomial: Value) -> tuple[Value, Value]:
     """Return the product of variables that divides each term, and the quotient."""
     common = reduce(and_, map(Counter, terms_of(polynomial)))
     monomial = _reduced({tuple(sorted(common.elements())): QQ(1)}, ())
-    return monomial, polynomial / monomial
+    return monomial, ratio(polynomial, monomial)
 
 
 def without_square(polynomial: Value) -> Value:
@@ -158,12 +187,12 @@ def without_square(polynomial: Value) -> Value:
     half = top[::2]
     if not top or half != top[1::2] or terms[top] < 0:
         return polynomial
-    root = Varying({half: QQ(1)})
+    root: Value = Varying({half: QQ(1)})
     while rest := terms_of(polynomial - terms[top] * root * root):
         step = _quotient({leading(rest): rest[leading(rest)]}, Varying({half: QQ(1)}))
         if step is None:
             break
-        root += _reduced(step, ()) / (2 * terms[top])
+        root += ratio(_reduced(step, ()), 2 * terms[top])
     return _reduced(rest, ())
 
 
@@ -186,7 +215,7 @@ def _quotient(terms: Terms, pole: Varying) -> Terms | None:
         step = {tuple(sorted((Counter(top) - lead).elements())): terms[top]}
         quotient.update(step)
         part = _times(step, [pole])
-        terms = {m: c for m in terms | part if (c := terms.get(m, 0) - part.get(m, 0))}
+        terms = {m: c for m in terms | part if (c := terms.get(m, _ZERO) - part.get(m, _ZERO))}
     return quotient
 
 

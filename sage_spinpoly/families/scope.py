@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypedDict
 
@@ -172,7 +172,7 @@ class Scope:
         return [size.least for size in self.family.sizes]
 
     @property
-    def names(self) -> dict[str, Value]:
+    def names(self) -> Mapping[str, Value]:
         """What N and d, and for electrons S, K and J, stand for: numbers if they are fixed."""
         if not self.sector:
             return self.family.names

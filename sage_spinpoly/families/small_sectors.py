@@ -21,7 +21,7 @@ from sage_spinpoly.core.representation.particles import Spin, Young
 from sage_spinpoly.core.representation.sector import Sector, checked_rank, label
 from sage_spinpoly.families.orbital_names import numbers_of
 from sage_spinpoly.families.ranges import FamilyRange
-from sage_spinpoly.families.rational_functions import substituted
+from sage_spinpoly.families.rational_functions import as_int, substituted
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.facets.criterion import is_needed
 from sage_spinpoly.relaxed.fan.tree import Ray
@@ -35,7 +35,7 @@ def _has_the_diagram(family: FamilyRange, sector: Sector) -> bool:
     numbers = numbers_of(sector)
     columns: Counter[object] = Counter()
     for height, count in family.columns:
-        columns[substituted(height, numbers)] += int(substituted(count, numbers))
+        columns[substituted(height, numbers)] += as_int(substituted(count, numbers))
     del columns[0]
     return columns == Counter(dict(sector.columns))
 

@@ -13,7 +13,7 @@ from sage_spinpoly.core.representation.sector import Sector, fermi_levels
 from sage_spinpoly.core.result import Formula
 from sage_spinpoly.families.orbital_names import Index, numbers_of
 from sage_spinpoly.families.ranges import FamilyRange, check_range
-from sage_spinpoly.families.rational_functions import substituted, terms_of
+from sage_spinpoly.families.rational_functions import as_number, substituted, terms_of
 from sage_spinpoly.relaxed.polytope.constraint import Constraint
 from sage_spinpoly.relaxed.polytope.lineups import SparseLineup, vertex, weighted_moves
 from sage_spinpoly.relaxed.polytope.row_writer import Memo
@@ -53,7 +53,8 @@ def _partial_sum(family: FamilyRange, latex: bool, end: Index) -> _PartialSum:
         following = family.anchored(following.at(model))
     # Each column of the diagram adds i or its height, whichever is smaller in the model.
     top = sum(
-        count * min(family.value(end), height, key=lambda x: substituted(x, numbers_of(model)))
+        count
+        * min(family.value(end), height, key=lambda x: as_number(substituted(x, numbers_of(model))))
         for height, count in family.columns
     )
     N, S, constant = (int(terms_of(top).get(monomial, 0)) for monomial in (("N",), ("S",), ()))

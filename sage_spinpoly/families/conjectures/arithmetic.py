@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from math import comb, prod
+from functools import reduce
+from math import comb
+from operator import mul
 from typing import NoReturn
 
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.rationals import QQ, Rational, rational
-from sage_spinpoly.families.rational_functions import Value, Varying, degree
+from sage_spinpoly.families.rational_functions import Value, Varying, as_number, degree, ratio
 
 #: The longest inequality, in characters.
 MAX_LENGTH = 20_000
@@ -141,14 +143,20 @@ class Arithmetic:
     def _inverse(self, value: Value) -> Value:
         if isinstance(value, Varying):
             self.divisors.append(value)
-        return 1 / value
+        return ratio(1, value)
 
-    def _number(self, form: Form, column: int, what: str, known: bool = False) -> Value:
+    def _number(self, form: Form, column: int, what: str) -> Value:
+        """Return a form that must be a number, which may vary over the family."""
         if set(form) - {""}:
             self.fail(f"{what} cannot hold occupations or weights.", column)
-        if known and isinstance(form.get(""), Varying):
-            self.fail(f"{what} cannot vary over the family. Give N and d.", column)
         return form.get("", QQ(0))
+
+    def _known(self, form: Form, column: int, what: str) -> Rational:
+        """Return a form that must be the same number in all sectors."""
+        value = self._number(form, column, what)
+        if isinstance(value, Varying):
+            self.fail(f"{what} cannot vary over the family. Give N and d.", column)
+        return as_number(value)
 
     def expression(self) -> Form:
         """Read a sum of products."""
@@ -183,14 +191,18 @@ class Arithmetic:
         if self.next in ("^", "**"):
             column, _ = self.column, self.take()
             base = self._number(form, column, "a power")
-            power = self._number(self._factor(), column, "an exponent", known=True)
-            size = 300 * degree(base) if isinstance(base, Varying) else base.height().nbits()
+            power = self._known(self._factor(), column, "an exponent")
+            size = (
+                300 * degree(base)
+                if isinstance(base, Varying)
+                else as_number(base).height().nbits()
+            )
             if not base and power < 0:
                 self.undefined("division by zero.", column)
             if power.denominator() != 1 or abs(power) * size > 4 * MAX_DIGITS:
                 self.fail("this power is too large, or no rational number.", column)
             base = base if power >= 0 else self._inverse(base)
-            form = constant(prod([base] * abs(int(power)), start=QQ(1)))
+            form = constant(reduce(mul, [base] * abs(int(power)), QQ(1)))
         self.depth -= 1
         return {name: -c for name, c in form.items()} if negative else form
 
@@ -214,8 +226,8 @@ class Arithmetic:
 
     def _function(self, name: str, column: int) -> Rational:
         self.take("(")
-        ends = [*"," * (FUNCTIONS[name] - 1), ")"]
-        values = [self._number(self._closed(end), column, f"{name}()", known=True) for end in ends]
+        ends = [","] * (FUNCTIONS[name] - 1) + [")"]
+        values = [self._known(self._closed(end), column, f"{name}()") for end in ends]
         if name == "floor":
             return QQ(values[0].floor())
         if name in ("min", "max"):

@@ -14,7 +14,13 @@ from sage_spinpoly.families.conjectures.slack import Doubt, SlackInR
 from sage_spinpoly.families.conjectures.state_counts import has_states
 from sage_spinpoly.families.conjectures.statement import StatementPart
 from sage_spinpoly.families.conjectures.verdict import Counterexample, as_sequence
-from sage_spinpoly.families.rational_functions import Value, holds_variable, substituted
+from sage_spinpoly.families.rational_functions import (
+    Value,
+    as_int,
+    as_number,
+    holds_variable,
+    substituted,
+)
 from sage_spinpoly.families.scope import Scope
 
 # Up to this r, a counterexample lists its states.
@@ -96,14 +102,14 @@ class EveryR(AllSectors):
         form: Form = {}
         for name, c in self.part.form.items():
             if isinstance(name, WeightSum):
-                first, last = (int(substituted(x, {"r": r})) for x in (name.first, name.last))
+                first, last = (as_int(substituted(x, {"r": r})) for x in (name.first, name.last))
                 for j in range(first, last + 1):
                     form[f"w{j}"] = form.get(f"w{j}", 0) + substituted(c, {"r": r, "j": j})
             else:
                 form[name] = substituted(c, {"r": r})
         part = self.part._replace(form=form)
         sector = self.family.sector(point.values)
-        found = instance_in(part, sector, r, point.values.get("i", 0))
+        found = instance_in(part, sector, r, as_int(point.values.get("i", 0)))
         return Trial(found, sector, self.scope.at(r))
 
     def _brief_counterexample(self, failure: Failure) -> Counterexample:
@@ -118,12 +124,13 @@ class EveryR(AllSectors):
         assert doubt is not None  # the search has seen this sector fail
         slack = self.slack(room, levels, layout.signs)
         # The first k weights get `lead` more shares than the one that each weight has.
-        k, worst, last = doubt.k, slack.gap(r, doubt.k), slack.gap(r, r)
+        k = doubt.k
+        worst, last = as_number(slack.gap(r, k)), as_number(slack.gap(r, r))
         lead = 0 if last < 0 else int((last / -worst).floor()) + 1
         shares = QQ(r + lead * k)
         particles: list[Rational] = [QQ(0)] * len(layout.runs)
         placed = 0
-        for bunch in layout.bunches(levels.counts[-1][0]) if levels.counts else ():
+        for bunch in layout.bunches(as_number(levels.counts[-1][0])) if levels.counts else ():
             taken = min(bunch.states, r - placed)
             weight = (taken + lead * max(min(taken, k - placed), 0)) / shares
             particles = [x + weight * n for x, n in zip(particles, bunch.particles, strict=True)]

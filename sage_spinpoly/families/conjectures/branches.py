@@ -19,7 +19,7 @@ from sage_spinpoly.core.representation.excitations import Excitation, surroundin
 from sage_spinpoly.core.representation.levels import best_states
 from sage_spinpoly.families.conjectures.cases import Case, Signs, outcomes
 from sage_spinpoly.families.conjectures.in_one_sector import monotone
-from sage_spinpoly.families.conjectures.instances import Instance
+from sage_spinpoly.families.conjectures.instances import VaryingInstance
 from sage_spinpoly.families.orbital_names import Index
 from sage_spinpoly.families.ranges import FamilyRange
 from sage_spinpoly.families.rational_functions import Value, Varying
@@ -39,7 +39,7 @@ class _Cost:
     __radd__ = __add__
 
     def _sign(self, other: object) -> int:
-        value = getattr(other, "value", other)
+        value = other.value if isinstance(other, _Cost) else 0
         return 0 if self.value == value else self.compare(self.value, value)
 
     def __eq__(self, other: object) -> bool:
@@ -87,7 +87,8 @@ class Branch(NamedTuple):
 
 def _in_model(eta: Mapping[Value, Value], family: FamilyRange, case: Case) -> dict[int, Value]:
     """Return what each move of the model costs at least, in all sectors of the case."""
-    model, costs = family.model(), {}  # type: ignore[var-annotated]
+    model = family.model()
+    costs: dict[int, Value] = {}
     for drop, c in eta.items():
         offsets = {name: case.at(drop - anchor) for name, anchor in family.anchors.items()}
         near = (Index(name, int(x)) for name, x in offsets.items() if not isinstance(x, Varying))
@@ -98,7 +99,7 @@ def _in_model(eta: Mapping[Value, Value], family: FamilyRange, case: Case) -> di
 
 
 def on_highest_weight(
-    instance: Instance, family: FamilyRange, signs: Signs
+    instance: VaryingInstance, family: FamilyRange, signs: Signs
 ) -> tuple[dict[Value, Value], Value, list[Value]]:
     """
     Return the drops of the pooled coefficients, and the slack of the highest weight without w.
@@ -123,21 +124,31 @@ def on_highest_weight(
     return eta, room, unordered
 
 
-def _followed(instance: Instance, family: FamilyRange, signs: Signs) -> Branch:
+def _best_states(
+    family: FamilyRange, costs: dict[int, Value], signs: Signs
+) -> Sequence[tuple[Value, Excitation]]:
+    """Return the r best states of the model. Costs that vary are compared by ``signs``."""
+    numbers = {move: c for move, c in costs.items() if not isinstance(c, Varying)}
+    if len(numbers) == len(costs):
+        return best_states(family.model(), numbers, family.r)
+    compare = cache(lambda a, b: signs(a - b))
+    wrapped = {move: _Cost(c, compare) for move, c in costs.items()}
+    # The search only adds and compares its costs, and a _Cost can do both.
+    states = best_states(family.model(), wrapped, family.r)  # type: ignore[type-var]
+    return [(cost.value if isinstance(cost, _Cost) else cost, e) for cost, e in states]
+
+
+def _followed(instance: VaryingInstance, family: FamilyRange, signs: Signs) -> Branch:
     eta, room, unordered = on_highest_weight(instance, family, signs)
     costs = _in_model(eta, family, signs.case)
-    if any(isinstance(c, Varying) for c in costs.values()):
-        compare = cache(lambda a, b: signs(a - b))
-        costs = {move: _Cost(c, compare) for move, c in costs.items()}
-    states = best_states(family.model(), costs, family.r)
+    states = _best_states(family, costs, signs)
     margin = cache(lambda c, cost: room + (c + cost))
-    levels = (getattr(cost, "value", cost) for cost, _ in states)
-    margins = list(map(margin, instance.weights, levels))
+    margins = list(map(margin, instance.weights, (cost for cost, _ in states)))
     return Branch(family, signs, margins, list(eta), [e for _, e in states], unordered)
 
 
 def branches(
-    instance: Instance, family: FamilyRange, case: Case, given: Sequence[Value] = ()
+    instance: VaryingInstance, family: FamilyRange, case: Case, given: Sequence[Value] = ()
 ) -> Iterator[Branch]:
     """Yield the branches that ``case`` follows where nothing ``given`` is negative."""
     return outcomes(case, given, partial(_followed, instance, family))

@@ -38,7 +38,11 @@ def coefficient_sign(polynomial: Value) -> int | None:
 
 
 def _product(signs: list[int | None]) -> int | None:
-    return 0 if 0 in signs else None if None in signs else prod(signs)  # type: ignore[arg-type]
+    """Return the sign of a product. ``None`` stands for a sign that does not show."""
+    if 0 in signs:
+        return 0
+    known = [sign for sign in signs if sign is not None]
+    return prod(known) if len(known) == len(signs) else None
 
 
 class Case:
@@ -85,7 +89,11 @@ class Case:
     def holds(self, condition: Value) -> bool | None:
         """Return whether a polynomial is 0 or more: everywhere, nowhere, or as it does not show."""
         p = self.at(condition)
-        return {0: True, 1: True, -1: False if () in terms_of(p) else None}.get(coefficient_sign(p))  # type: ignore[arg-type]
+        sign = coefficient_sign(p)
+        if sign in (0, 1):
+            return True
+        # Without a constant term, it is 0 in the smallest sector.
+        return False if sign == -1 and () in terms_of(p) else None
 
     def trend(self, x: Value) -> int:
         """Return the sign of ``x`` when all parameters are equal and large."""
@@ -103,7 +111,8 @@ class Case:
         terms = terms_of(self.at(polynomial))
         top = leading(terms) if terms else ()
         ranked = sorted(terms, key=lambda m: -abs(terms[m]))
-        ours, theirs = ([m for m in ranked if (terms[m] * terms[top] > 0) == k] for k in (1, 0))
+        ours = [m for m in ranked if terms[m] * terms[top] > 0]
+        theirs = [m for m in ranked if terms[m] * terms[top] < 0]
         pairs = [
             (s, t)
             for m in ours
@@ -164,7 +173,11 @@ class Signs:
         return common != 1 and self._shown(common) == 1 and self.is_not_negative(rest)
 
     def __call__(self, x: Value) -> int:
-        """Return the sign of ``x``. A factor whose sign does not show is assumed not negative."""
+        """
+        Return the sign of ``x``, and make an assumption where it does not show.
+
+        Such a factor is assumed not negative from now on. :func:`outcomes` tries the opposite too.
+        """
         sign = 1
         for p in factors(x):
             if (own := self._shown(p)) is None:

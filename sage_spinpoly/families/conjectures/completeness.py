@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, overload
@@ -44,7 +44,7 @@ _ONLY_VALID = (
 
 @dataclass(frozen=True, repr=False)
 class Completeness(Report):
-    """What :func:`verify_all` found. It is true if the list is complete."""
+    """What :func:`verify_all` found at one r. It is true if the list is complete."""
 
     _scope: Scope
     #: The facets that the list lacks.
@@ -92,7 +92,9 @@ def _completeness(
     try:
         matching = Matching(statements, scope) if is_plain else Implied(statements, scope, hints)
     except LimitError as error:
-        raise type(error)(f"{error}\n{_ONLY_VALID}") if scope.sector else error from None
+        if not scope.sector:
+            raise
+        raise type(error)(f"{error}\n{_ONLY_VALID}") from None
     missing, used = [], set(matching.false)
     for facet, givers in matching:
         if not givers:
@@ -257,7 +259,7 @@ def _failure(
 
 
 def verify_range(
-    conjecture: Inequalities,
+    conjecture: Inequalities | Callable[[int], Inequalities],
     ranks: Iterable[Number] | Number | None = None,
     S: Number | None = None,
     *,

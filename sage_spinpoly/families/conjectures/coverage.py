@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -80,7 +80,7 @@ def _size(facet: Facet) -> tuple[int, int]:
 
 
 def explain(
-    conjectures: Inequalities,
+    conjectures: Inequalities | Callable[[int], Inequalities],
     ranks: Iterable[Number] | str,
     S: Number | None = None,
     *,
@@ -120,8 +120,10 @@ def explain(
         simplest: list[Facet] = []
         for facet, givers in matching:
             if facet.depends_on_weights():
-                given, total = given + bool(givers), total + 1
-                if not givers:
+                total += 1
+                if givers:
+                    given += 1
+                else:
                     simplest.append(facet)
                 if len(simplest) > 2 * most + 1000:
                     simplest = sorted(simplest, key=_size)[:most]

@@ -79,7 +79,8 @@ def _first_failure(
     example, least, stop = None, None, None
     waiting = list(parts)
     for _ in range(2):  # a part that is stuck may come loose once fewer r are left
-        stuck, stop = [], None
+        stuck: list[tuple[StatementPart, int | None]] = []
+        stop = None
         for part in waiting:
             proof = EveryR(part, scope, MAX_SMALLER_CASES if stuck else None)
             proof.last = None if least is None else least - 1

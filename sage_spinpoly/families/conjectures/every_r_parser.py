@@ -18,6 +18,7 @@ from sage_spinpoly.families.conjectures.statement import IndexSpan
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
+    as_number,
     holds_variable,
     running_total,
     substituted,
@@ -39,7 +40,7 @@ class VaryingWeightError(InputError):
 
 def _is_place(x: Value) -> bool:
     """Return whether ``x`` is a whole number, or r plus one."""
-    return any(not isinstance(y, Varying) and y.denominator() == 1 for y in (x, x - _R))
+    return any(not isinstance(y, Varying) and as_number(y).denominator() == 1 for y in (x, x - _R))
 
 
 class EveryRParser(Parser):
@@ -82,9 +83,10 @@ class EveryRParser(Parser):
                 self._out_of_reach(column)
             if not _is_place(x):
                 self.fail("the index of a weight is a whole number.", column)
-        is_empty = not isinstance(last - first, Varying) and last - first < 0
+        length = last - first + 1
+        is_empty = not isinstance(length, Varying) and length <= 0
         too_low = not isinstance(first, Varying) and first < 1
-        too_high = isinstance(last, Varying) and last - _R > 0
+        too_high = isinstance(last, Varying) and as_number(last - _R) > 0
         if (too_low or too_high) and not is_empty:
             self.undefined("there is no such weight: they are w[1] to w[r].", column)
         self.weight_sums.append(WeightSum(first, last))

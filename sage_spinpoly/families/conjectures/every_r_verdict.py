@@ -54,7 +54,7 @@ class EveryRVerdict(Result):
             raise ComputationError(f"It is undecided whether {self.inequality}. {self.reason}")
         return self.valid
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         """Return in a sentence from which r it fails or is a facet, or why that is open."""
         if self.reason:
             return self.reason
@@ -72,7 +72,7 @@ class EveryRVerdict(Result):
             return f"It is a facet from r = {self.facet_from} on."
         return f"It is a facet at r = {self.facet_from}, but not at every larger r."
 
-    def headline(self) -> str:
+    def _headline(self) -> str:
         """Return the inequality after VALID, FALSE, EMPTY or UNDECIDED."""
         word = {True: "VALID", False: "FALSE", None: "UNDECIDED"}[self.valid]
         return f"{'EMPTY' if self.vacuous else word}: {self.inequality}"
@@ -80,8 +80,8 @@ class EveryRVerdict(Result):
     def _repr_(self) -> str:
         if self.counterexample:
             example = f"Counterexample: {self.counterexample}"
-            return "\n".join([self.headline(), self.finding(), example, ABOUT_MIXTURES])
-        return f"{self.headline()}\nfor {self._scope}.\n{self.finding()}"
+            return "\n".join([self._headline(), self._finding(), example, ABOUT_MIXTURES])
+        return f"{self._headline()}\nfor {self._scope}.\n{self._finding()}"
 
     def to_dict(self) -> Document:
         """Return the content of the JSON document."""
@@ -144,7 +144,7 @@ class EveryRVerdicts(Report):
 
     def _text(self, full: bool) -> str:
         def entry(verdict: EveryRVerdict) -> str:
-            lines = [verdict.headline(), verdict.finding()]
+            lines = [verdict._headline(), verdict._finding()]
             if verdict.counterexample:
                 lines += f"Counterexample: {verdict.counterexample}".splitlines()
             return "\n  ".join(lines)

@@ -33,8 +33,11 @@ from sage_spinpoly.families.orbital_names import Index, numbers_of
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
+    as_int,
+    as_number,
     degree,
     factors,
+    ratio,
     substituted,
     terms_of,
     variable,
@@ -90,13 +93,17 @@ class Givers:
 
     def _target(self, facet: FamilyConstraint) -> _Target:
         family, eta = self.family, {}
-        numbers = {**numbers_of(self.large), _OWN: Index("K", 1).at(self.large)}
+        numbers = {**numbers_of(self.large), _OWN: QQ(Index("K", 1).at(self.large))}
         top = QQ(0)
         for move, value in zip(facet.moves, facet.eta.values(), strict=True):
             end = variable(_OWN) if move.anchor == "i" else family.value(move)
             eta[end] = value
             for height, count in family.columns:
-                top += value * count * min(end, height, key=lambda x: substituted(x, numbers))
+                top += (
+                    value
+                    * count
+                    * min(end, height, key=lambda x: as_number(substituted(x, numbers)))
+                )
         return _Target(eta, [top - cost for cost in facet.costs])
 
     def _doubt(self, part: StatementPart, i: Value, target: _Target, case: Case) -> Value | None:
@@ -115,11 +122,11 @@ class Givers:
         for end, value in target.eta.items():
             eta[case.at(end)] = eta.get(case.at(end), 0) + value
         for ours, theirs in ((own.eta, eta), (eta, own.eta)):
-            if end := next((end for end in ours if end not in theirs), None):
+            if lone := next((end for end in ours if end not in theirs), None):
                 others = [*theirs, 0, numbers["d"]]
-                return min((end - x for x in others), key=_distance)
+                return min((lone - x for x in others), key=_distance)
         first = next(iter(eta))
-        scale = own.eta[first] / eta[first]
+        scale = ratio(own.eta[first], eta[first])
         if unequal := next(filter(None, (own.eta[end] - scale * eta[end] for end in eta)), None):
             return factors(unequal)[0]
         margins = [
@@ -137,9 +144,9 @@ class Givers:
         spans = (running_indices(part, sector) for _, part in self.parts if part.series)
         if not limits_lifted() and any(span.stop - span.start > _LONGEST for span in spans):
             return None
-        eta: dict[int, Rational] = {}
+        eta: dict[int, int] = {}
         for end, value in target.eta.items():
-            eta[int(point.at(end))] = eta.get(int(point.at(end)), 0) + value
+            eta[as_int(point.at(end))] = eta.get(as_int(point.at(end)), 0) + value
         found = self._offers(sector).get(primitive(eta), ())
         return [o for o in found if self._doubt(o.part, QQ(o.i), target, point) is None]
 
@@ -149,7 +156,7 @@ class Givers:
             return [QQ(0)]
         ends = (name[0] for name in offer.part.form if isinstance(name, tuple))
         solved = [
-            (goal - substituted(end, {"i": 0})) / slope
+            ratio(goal - substituted(end, {"i": 0}), slope)
             for end in ends
             if (slope := terms_of(end).get(("i",)))
             for goal in target.eta
@@ -170,7 +177,7 @@ class Givers:
         return None, doubts
 
     def _suspects(self, case: Case, doubt: Value) -> Iterator[Case]:
-        """Yield a point where ``doubt`` is negative, on each ray on which it ends so."""
+        """Let some sizes grow together. Where ``doubt`` becomes negative, yield such a sector."""
         for direction in list(product((0, 1), repeat=len(case.parameters)))[1:]:
             pairs = zip(case.parameters, direction, strict=True)
             ray = Case({t: k * variable("t") for t, k in pairs})
@@ -181,7 +188,11 @@ class Givers:
                 yield case.along(direction, length)
 
     def _start(self, facet: FamilyConstraint) -> tuple[Case, Case, Value]:
-        """Return the range, a large point of it, and what is not negative where the facet is."""
+        """
+        Return the family's sectors as one case, and a large sector among them.
+
+        The third result is a polynomial that is at least 0 wherever the facet exists.
+        """
         if facet.moves[0].anchor != "i":
             return self.whole, self._inner, QQ(0)
         first, last = (self.family.value(index) for index in (Index("K", 1), Index("J", -1)))
@@ -209,7 +220,8 @@ class Givers:
             check_steps(steps := steps + 1, f"a sector in which the list lacks {facet}")
             case = pending.popleft()
             if not (inside := case.holds(room)):
-                pending += case.split(room) if inside is None else ()
+                if inside is None:
+                    pending += case.split(room)
                 continue
             doubts: list[Value] = []
             for point in (case.along([1] * len(case.parameters), QQ(2)), case.corner()):
@@ -234,4 +246,4 @@ _PARAMETERS = Case({})
 
 def _distance(difference: Value) -> tuple[bool, Rational]:
     """Rank the differences of indices by how near they are to 0 in the smallest sector."""
-    return not isinstance(difference, Varying), abs(terms_of(difference).get((), 0))
+    return not isinstance(difference, Varying), abs(terms_of(difference).get((), QQ(0)))

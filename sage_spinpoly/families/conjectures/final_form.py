@@ -16,7 +16,7 @@ from functools import cmp_to_key
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from sage_spinpoly.core.rationals import QQ
+from sage_spinpoly.core.rationals import QQ, Rational
 from sage_spinpoly.core.representation.sector import Columns
 from sage_spinpoly.families.conjectures.cases import Case, Signs, coefficient_sign
 from sage_spinpoly.families.conjectures.state_counts import Run, counted
@@ -24,6 +24,8 @@ from sage_spinpoly.families.ranges import FamilyRange
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
+    as_int,
+    as_number,
     substituted,
     terms_of,
     variable,
@@ -64,7 +66,7 @@ class Levels(NamedTuple):
 class Bunch(NamedTuple):
     """All states that have the same number of particles in each run."""
 
-    cost: Value
+    cost: Rational
     particles: tuple[int, ...]
     states: int
 
@@ -107,7 +109,7 @@ class OrbitalLayout:
         for start, end in pairwise(marks):
             grows = isinstance(end - start, Varying)
             self._segments.append(_Segment(grows, coefficient, shell))
-            length = _SAMPLE_LENGTH if grows else int(end - start)
+            length = _SAMPLE_LENGTH if grows else as_int(end - start)
             place += length
             if self.runs and start not in drops:
                 length += self.runs.pop().length
@@ -190,19 +192,19 @@ class OrbitalLayout:
             cost = (2 + self.signs.case.depth) * self.runs[0].coefficient
         return self.below(cost)
 
-    def bunches(self, most: Value) -> list[Bunch]:
+    def bunches(self, most: Rational) -> list[Bunch]:
         """Return the sample's states up to a cost, cheapest first. The drops must be numbers."""
         # With a symbol for each coefficient, a cost tells how many particles each run has lost.
         values = {f"a{k}": run.coefficient for k, run in enumerate(self.runs)}
         runs = [Run(run.length, variable(f"a{k}")) for k, run in enumerate(self.runs)]
-        counts = counted(runs, self.columns, lambda cost: substituted(cost, values) <= most)
+        counts = counted(runs, self.columns, lambda x: as_number(substituted(x, values)) <= most)
         ends = accumulate((run.length for run in runs), initial=0)
         top = [self._top_sum(b) - self._top_sum(a) for a, b in pairwise(ends)]
         found = []
         for cost, count in counts.items():
             lost = [int(terms_of(cost).get((name,), 0)) for name in values]
             particles = tuple(n - k for n, k in zip(top, lost, strict=True))
-            found.append(Bunch(substituted(cost, values), particles, count))
+            found.append(Bunch(as_number(substituted(cost, values)), particles, count))
         return sorted(found)
 
     def _top_sum(self, orbitals: int) -> int:

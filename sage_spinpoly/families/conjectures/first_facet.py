@@ -12,19 +12,21 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from sage_spinpoly.core.rationals import QQ, ZZ
+from sage_spinpoly.core.rationals import QQ, ZZ, Rational
 from sage_spinpoly.families.conjectures.at_every_r import EveryR
 from sage_spinpoly.families.conjectures.branches import on_highest_weight
 from sage_spinpoly.families.conjectures.cases import Case, Signs
 from sage_spinpoly.families.conjectures.final_form import Levels, OrbitalLayout
-from sage_spinpoly.families.conjectures.instances import Instance, instance
+from sage_spinpoly.families.conjectures.instances import VaryingInstance, instance
 from sage_spinpoly.families.conjectures.intervals import sign_changes
 from sage_spinpoly.families.conjectures.state_counts import has_states
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
+    as_number,
     by_powers,
     degree,
+    ratio,
     substituted,
     variable,
 )
@@ -36,7 +38,7 @@ def _rank(rows: list[list[int]]) -> int:
     return int(matrix(ZZ, rows).rank()) if rows else 0
 
 
-def first_r_of_normal(layout: OrbitalLayout, most: Value) -> int | None:
+def first_r_of_normal(layout: OrbitalLayout, most: Rational) -> int | None:
     """
     Return the least r for which the normal is that of a facet, if the levels up to a cost tell.
 
@@ -69,11 +71,13 @@ class LargeSectors:
         numbers = {**case.values, **{name: case.at(family.names[name]) for name in "Nd"}}
         eta, self._room, _ = instance(proof.part, 0, numbers)
         self._scale = next(iter(eta.values()), QQ(0))
-        normal = {place: c / self._scale for place, c in eta.items()}
+        normal = {place: ratio(c, self._scale) for place, c in eta.items()}
         # A family has finitely many normals at each r, so that of a facet cannot vary.
         is_fixed = not any(isinstance(c, Varying) for c in normal.values())
-        if is_fixed and case.trend(self._scale) > 0 and min(normal.values()) > 0:
-            _, room, self.unordered = on_highest_weight(Instance(normal, 0, ()), family, signs)
+        if is_fixed and case.trend(self._scale) > 0 and min(map(as_number, normal.values())) > 0:
+            _, room, self.unordered = on_highest_weight(
+                VaryingInstance(normal, 0, ()), family, signs
+            )
             self._room += self._scale * room
             self._layout = OrbitalLayout(normal, family, signs)
             self.unordered += self._layout.unordered
@@ -98,12 +102,13 @@ class LargeSectors:
                 looseness = self._slack.looseness(low, high)
                 if isinstance(looseness, Varying) or not looseness:
                     self._tight[low, high] = looseness
-        most = min(self._layout.least_drop(), levels.beyond)
+        beyond = as_number(levels.beyond)
+        most = min(as_number(self._layout.least_drop()), beyond)
         while self._tight and self._first is None:  # the cheapest levels mostly suffice
             self._first = first_r_of_normal(self._layout, most)
-            if most == levels.beyond:
+            if most == beyond:
                 break
-            most = min(2 * most, levels.beyond)
+            most = min(2 * most, beyond)
 
     def _is_undefined(self, r: int) -> bool:
         return self._slack.divides_by_zero(r)
@@ -116,7 +121,7 @@ class LargeSectors:
         if not self.case.parameters:
             # The proof took the later states to be at `beyond`. Past that level it is not tight.
             _, proved = self.proof.in_one_sector(self.case, 1, None)
-            levels = layout.below(2 * proved.beyond / self._scale)
+            levels = layout.below(ratio(2 * proved.beyond, self._scale))
         else:
             levels = layout.levels()
             if layout.unbounded_level() is not None and not layout.has_one_state:
@@ -142,9 +147,12 @@ class LargeSectors:
         )
 
     def turning_points(self) -> Iterator[int]:
-        """Yield each r at which the two answers above may change."""
+        """Yield each r at which :meth:`applies` or :meth:`is_facet` may change its answer."""
         yield from (low for low, _ in self._slack.stretches())
-        yield from filter(None, (self._first, self._last and self._last + 1))
+        if self._first is not None:
+            yield self._first
+        if self._last is not None:
+            yield self._last + 1
         for (low, high), looseness in self._tight.items():
             yield from sign_changes(looseness, low, high)
         ray = self.case.along([1] * len(self.case.parameters), variable("t"))
@@ -154,7 +162,7 @@ class LargeSectors:
 
 
 def _settled(proof: EveryR, start: Case) -> list[LargeSectors]:
-    """Split ``start`` until all is in order, and return the cases in which most sizes grow."""
+    """Split ``start`` until its indices keep their order. Return the cases that grow most."""
     found: list[LargeSectors] = []
     pending = deque([start])
     for case, open_conditions in proof.cases(pending):

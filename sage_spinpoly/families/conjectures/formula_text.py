@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from sage_spinpoly.core.polytope import notation
-from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.core.rationals import coprime_integers
 from sage_spinpoly.families.conjectures.cases import Case, Signs
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
+    as_number,
     poles_of,
+    ratio,
     substituted,
     terms_of,
+    total_of,
     variable,
 )
 from sage_spinpoly.families.scope import Scope
@@ -29,9 +33,9 @@ def _in_levels(x: Value, scope: Scope) -> Value:
     if "K" not in scope.names:
         return x
     K, J = variable("K"), variable("J")
-    return substituted(
-        x, {"N": K + J, "S": (J - K) / 2} if scope.S is None else {"N": 2 * K + 2 * scope.S}
-    )
+    if scope.S is None:
+        return substituted(x, {"N": K + J, "S": ratio(J - K, 2)})
+    return substituted(x, {"N": 2 * K + 2 * scope.S})
 
 
 def _whole(polynomial: Value) -> Value:
@@ -43,7 +47,9 @@ def _whole(polynomial: Value) -> Value:
 def _factor(polynomial: Value) -> str:
     terms = sorted(_terms(polynomial), key=lambda term: term[0] < 0)
     (m, c), *more = terms_of(polynomial).items()
-    bare = not more and (c == 1 == len(m) if m else c > 0 and c.denominator() == 1)
+    is_variable = len(m) == 1 and c == 1
+    is_natural = not m and c > 0 and c.denominator() == 1
+    bare = not more and (is_variable or is_natural)
     return notation.linear(terms) if bare else f"({notation.linear(terms)})"
 
 
@@ -60,20 +66,20 @@ def _multiple(x: Value, name: str, scope: Scope) -> list[notation.Term]:
     if poles_of(x):
         x = _in_levels(x, scope)
     for pole in poles_of(x):
-        pole = _whole(pole if substituted(pole, numbers) > 0 else -pole)
-        x, below = x * pole, [*below, _factor(pole)]
-    sign = -1 if substituted(x, numbers) < 0 else 1
+        factor = _whole(pole if as_number(substituted(pole, numbers)) > 0 else -pole)
+        x, below = x * factor, [*below, _factor(factor)]
+    sign = -1 if as_number(substituted(x, numbers)) < 0 else 1
     above = [] if sign * x == 1 else [_factor(sign * x)]
     if name:
         above.append(name)
     return [(sign, "/".join(["*".join(above) or "1", *below]))]
 
 
-def inequality(left: str, margins: list[Value], scope: Scope) -> str:
+def inequality(left: str, margins: Sequence[Value], scope: Scope) -> str:
     """Return the inequality whose right side makes up for the margins of ``left <= 0``."""
     levels = [-margin for margin in margins]
     terms = (
-        [(weighted_sum(scope.weights, levels), "")]
+        [(total_of(x * w for x, w in zip(levels, scope.weights, strict=True)), "")]
         if scope.weights
         else notation.weight_terms(levels)
     )

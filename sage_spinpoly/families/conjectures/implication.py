@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 
 from sage_spinpoly.core.linear_programs import exact_optimum, exact_prices
 from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
-from sage_spinpoly.core.rationals import QQ, Rational, coprime_integers
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, coprime_integers
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.instances import Instance
 
@@ -25,16 +25,16 @@ class TwoSided(Protocol):
     """The inequality ``coefficients . l <= levels . w``."""
 
     @property
-    def coefficients(self) -> Sequence[Rational]: ...
+    def coefficients(self) -> Sequence[Exact]: ...
     @property
-    def levels(self) -> Sequence[Rational]: ...
+    def levels(self) -> Sequence[Exact]: ...
 
 
 class Dense(NamedTuple):
     """An inequality with a coefficient for each orbital, and a level for each weight."""
 
-    coefficients: tuple[Rational, ...]
-    levels: tuple[Rational, ...]
+    coefficients: tuple[Exact, ...]
+    levels: tuple[Exact, ...]
 
     @classmethod
     def of(cls, instance: Instance, d: int) -> Dense:
@@ -57,7 +57,7 @@ def reversal(c: TwoSided) -> Dense:
 
 
 def reduced(c: TwoSided, N: int) -> tuple[Rational, Dense]:
-    """Return a factor, and the multiple whose left side has coprime integers from 0 on."""
+    """Return a factor, and that multiple of ``c`` with coprime coefficients whose least is 0."""
     least = min(c.coefficients)
     h = coprime_integers([a - least for a in c.coefficients])
     factor = QQ(max(h)) / (max(c.coefficients) - least) if any(h) else QQ(1)
@@ -89,19 +89,20 @@ class Region:
         # The point is -1 plus the sum of these. So it is bounded, and l[d] >= 0 is not assumed.
         self._steps = [block[: k + 1] for block in sector.blocks() for k in range(len(block))]
 
-    def _row(self, c: TwoSided) -> list[Rational]:
+    def _row(self, c: TwoSided) -> list[Exact]:
         h, levels = c.coefficients, c.levels
         left = [x for block in self.sector.blocks() for x in accumulate(h[i] for i in block)]
         return [*left, *(-weighted_sum(w, levels) for w in self._corners), sum(h)]
 
-    def _program(self, claim: TwoSided) -> tuple[list[Rational], list[list[Rational]]]:
+    def _program(self, claim: TwoSided) -> tuple[list[Exact], list[list[Exact]]]:
         d, count = self.sector.d, len(self._corners)
-        sums = [
+        sums: list[list[Exact]] = [
             [*map(len, self._steps), *[0] * count, self.sector.N + d],
-            [0] * d + [1] * (count + 1),
+            [*[0] * d, *[1] * (count + 1)],
         ]
         rows = [self._row(self.known[k]) for k in self._used]
-        return self._row(claim)[:-1], [*rows, *sums, *([-a for a in row] for row in sums)]
+        negated: list[list[Exact]] = [[-a for a in row] for row in sums]
+        return self._row(claim)[:-1], [*rows, *sums, *negated]
 
     def _point(self, z: list[Rational]) -> tuple[tuple[Rational, ...], Weights]:
         x = [QQ(-1)] * self.sector.d
@@ -116,7 +117,7 @@ class Region:
         while True:
             x, w = self._point(exact_optimum(*self._program(claim)))
             broken = sorted(
-                (-excess / (1 + sum(map(abs, c.coefficients))), k)
+                (-excess / (1 + sum(abs(QQ(a)) for a in c.coefficients)), k)
                 for k, c in enumerate(self.known)
                 if (excess := _excess(c, x, w)) > 0
             )
@@ -130,13 +131,13 @@ class Region:
         return [(y, k) for y, k in zip(prices, self._used, strict=False) if y]
 
 
-def dominates(h: Sequence[Rational], other: Sequence[Rational]) -> Rational | None:
+def dominates(h: Sequence[Exact], other: Sequence[Exact]) -> Rational | None:
     """Return the m with ``h . l >= other . l + m * sum(l)`` for all decreasing l, if any."""
     difference = [a - b for a, b in zip(h, other, strict=True)]
     mean = QQ(sum(difference)) / len(h)
     return mean if min(accumulate(a - mean for a in difference)) >= 0 else None
 
 
-def is_decreasing(values: Sequence[Rational]) -> bool:
+def is_decreasing(values: Sequence[Exact]) -> bool:
     """Return whether no entry is larger than the one before it."""
     return all(a >= b for a, b in pairwise(values))

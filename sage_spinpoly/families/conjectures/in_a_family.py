@@ -26,6 +26,7 @@ from sage_spinpoly.families.conjectures.statement import NO_INDEX, StatementPart
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
+    as_int,
     degree,
     factors,
     poles_of,
@@ -76,15 +77,15 @@ class Proof:
         required = [*part.requirements(d), d - 1] if scope.every_sector else part.requirements(d)
         #: The inequality says something where none of these is negative.
         self.conditions = [x for x in required if not self.whole.holds(x)]
-        constants = [abs(terms_of(self.whole.at(x)).get((), 0)) for x in required]
+        constants = [abs(int(terms_of(self.whole.at(x)).get((), 0))) for x in required]
         #: With sizes from this on, indices at fixed distances from anchors are far apart.
-        self.far = 2 * int(max(constants, default=0)) + 2 * scope.r + 3
+        self.far = 2 * max(constants, default=0) + 2 * scope.r + 3
 
     def _is_index(self, x: Value) -> bool:
         return self.whole.is_whole(x) and degree(x) <= 1
 
     def admitted_case(self) -> Case:
-        """Return the range, less the sectors that a condition on a single size leaves out."""
+        """Return all sectors in question, without those that a condition like K >= 3 leaves out."""
         least = list(self.least)
         for x, k in product(self.conditions, range(len(least))):
             terms = terms_of(self.whole.at(x))
@@ -97,10 +98,14 @@ class Proof:
         if self.scope.sector:
             return Case({"d": QQ(self.scope.sector.d)})
         series = self.part.series
-        return sectors_from(self.family, least).with_series(series and series.first)
+        return sectors_from(self.family, least).with_series(series.first if series else None)
 
     def large_case(self) -> Case:
-        """Return a case with all large sectors. A series may be short in it: that splits fast."""
+        """
+        Return a case that holds all large sectors.
+
+        A size that sets the length of a series starts lower, which saves splits.
+        """
         least = [self.far] * len(self.least)
         if series := self.part.series:
             length = terms_of(self.case_from(least).at(series.last - series.first))
@@ -130,7 +135,11 @@ class Proof:
         check_steps(self.steps, "a counterexample", self.patience)
 
     def cases(self, pending: deque[Case]) -> Iterator[tuple[Case, list[Value]]]:
-        """Yield each case that may meet the conditions, with those that it may also miss."""
+        """
+        Take cases from ``pending``, and drop those in which the text applies nowhere.
+
+        Yield each other case, with the conditions that only some of its sectors may keep.
+        """
         while pending:
             self.step()
             case = pending.popleft()
@@ -147,11 +156,16 @@ class Proof:
     def trial(self, point: Case) -> Trial:
         """Return the trial at a case without parameters."""
         sector = self.family.sector(point.values)
-        found = instance_in(self.part, sector, self.scope.r, point.values.get("i", 0))
+        found = instance_in(self.part, sector, self.scope.r, as_int(point.values.get("i", 0)))
         return Trial(found, sector, self.scope)
 
     def _suspects(self, case: Case, gap: Value, conditions: list[Value]) -> Iterator[Case]:
-        """Yield the corner, and on each ray on which ``gap`` ends negative a point where it is."""
+        """
+        Yield sectors of ``case`` that may be counterexamples.
+
+        The first is its smallest sector. Then some sizes grow together. Where ``gap`` becomes
+        negative that way, a bisection finds an early sector in which it is.
+        """
         yield case.corner()
         for direction in sorted(product((0, 1), repeat=len(case.parameters)), key=sum)[1:]:
             ray = case.along(direction, variable("t"))
@@ -164,8 +178,12 @@ class Proof:
                     low, high = (low, middle) if fails else (middle, high)
                 yield ray.along([1], QQ(high))
 
-    def _gaps(self, margins: list[Value]) -> list[Value]:
-        """Return multiples of the gaps that decide. Over equal margins, their sum is linear."""
+    def _gaps(self, margins: list[Value]) -> Sequence[Value]:
+        """
+        Return positive multiples of the slack, at enough corners of the weights to decide.
+
+        Along a run of equal margins their sum is linear, so only the end of each run counts.
+        """
         if self.scope.weights:
             return gaps(margins, self.scope.weights)
         return list(accumulate(x * len(list(run)) for x, run in groupby(margins)))
@@ -221,7 +239,7 @@ class Proof:
         count = range(len(case.parameters))
         inner = [
             [k + 1 for k in count],
-            *([self.far ** (2 * (j == k)) for j in count] for k in count),
+            *([self.far**2 if j == k else 1 for j in count] for k in count),
         ]
         ends = [[int(j != k) for j in count] for k in count if self.part.series]
 
@@ -230,7 +248,7 @@ class Proof:
             return [point for point in points if all(map(point.holds, self.conditions))]
 
         sizes = self.family.sizes
-        edges = [x for x in admitted(ends) if all(x.at(s.value) >= self.far for s in sizes)]
+        edges = [x for x in admitted(ends) if all(as_int(x.at(s.value)) >= self.far for s in sizes)]
         return admitted(inner)[:1] + edges
 
     def some_sectors(self) -> Iterator[Sector]:

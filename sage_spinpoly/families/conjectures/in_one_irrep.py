@@ -12,8 +12,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from sage_spinpoly.core.polytope.weights import weighted_sum
-from sage_spinpoly.core.rationals import QQ, Rational, coprime_integers
+from sage_spinpoly.core.polytope.weights import distinct_weights, weighted_sum
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, coprime_integers
 from sage_spinpoly.core.representation.levels import levels
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.implication import Dense
@@ -25,7 +25,7 @@ from sage_spinpoly.relaxed.membership.regression import isotonic_starts
 from sage_spinpoly.relaxed.polytope.body import EnsembleBody, body_of
 
 
-def _orthogonal(rows: Sequence[Sequence[Rational]], d: int) -> tuple[int, ...]:
+def _orthogonal(rows: Sequence[Sequence[Exact]], d: int) -> tuple[int, ...]:
     """Return a vector that is orthogonal to fewer than d independent rows."""
     from sage.matrix.constructor import matrix
 
@@ -62,8 +62,7 @@ class SymmetricTrial:
         self.sector, self.scope, self.claim = sector, scope, Dense.of(instance, sector.d)
         r = scope.r
         # All distinct weights give the same normals.
-        distinct = tuple(QQ((2 * k, r * (r + 1))) for k in range(r, 0, -1))
-        self.body = body = body_of(sector, scope.weights or distinct)
+        self.body = body = body_of(sector, scope.weights or distinct_weights(r))
         h = np.array(body.by_position(self.claim.coefficients), object)
         starts = isotonic_starts(h, {start for start, _ in body.spans})
         self._runs = list(pairwise([*starts.tolist(), sector.d]))
@@ -72,7 +71,7 @@ class SymmetricTrial:
         self.margins = [c - level for c, level in zip(self.claim.levels, best, strict=True)]
         self.gaps = gaps(self.margins, scope.weights)
 
-    def _pooled(self, values: Sequence[Rational]) -> list[Rational]:
+    def _pooled(self, values: Sequence[Exact]) -> list[Rational]:
         z = self.body.by_position(values)
         means = [v for i, j in self._runs for v in [QQ(sum(z[i:j])) / (j - i)] * (j - i)]
         return self.body.by_orbital(means)

@@ -11,9 +11,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cmp_to_key
 from itertools import accumulate, pairwise
 from operator import sub
+from typing import TypeVar, overload
 
-from sage_spinpoly.core.polytope.weights import Weights, stops_of, weighted_sum
-from sage_spinpoly.core.rationals import QQ, Rational
+from sage_spinpoly.core.polytope.weights import Weights, distinct_weights, stops_of, weighted_sum
+from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.levels import best_states
 from sage_spinpoly.core.representation.sector import (
     Sector,
@@ -23,7 +24,7 @@ from sage_spinpoly.core.representation.sector import (
 )
 from sage_spinpoly.families.conjectures.instances import Instance
 from sage_spinpoly.families.conjectures.verdict import Counterexample, Verdict, as_sequence, runs_of
-from sage_spinpoly.families.rational_functions import Value
+from sage_spinpoly.families.rational_functions import Value, as_int, as_number, ratio, total_of
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.relaxed.facets.criterion import is_facet_normal, is_single_point
 from sage_spinpoly.relaxed.fan.tree import Ray
@@ -32,6 +33,7 @@ from sage_spinpoly.relaxed.polytope.lineups import weighted_moves
 from sage_spinpoly.unrelaxed.search.estimate import needs_search
 
 Sign = Callable[[Value], int]
+E = TypeVar("E", bound=Exact)
 
 
 def monotone(
@@ -52,17 +54,21 @@ def monotone(
         while blocks and sign(blocks[-1][2] - mean) < 0:
             before, _, lower = blocks.pop()
             if order(end - before - QQ((1, 2))) > 0:
-                mean = (lower * (start - before) + mean * (end - start)) / (end - before)
+                mean = ratio(lower * (start - before) + mean * (end - start), end - before)
             start = before
         blocks.append((start, end, mean))
     return {end: a - b for (_, end, a), (_, _, b) in pairwise(blocks) if a != b}, blocks[-1][2]
 
 
-def gaps(margins: Sequence[Value], weights: Weights | None) -> list[Value]:
+@overload
+def gaps(margins: Sequence[Exact], weights: Weights | None) -> list[Rational]: ...
+@overload
+def gaps(margins: Sequence[Value], weights: Weights | None) -> Sequence[Value]: ...
+def gaps(margins: Sequence[Value], weights: Weights | None) -> Sequence[Value]:
     """Return the slack for the given weights, or else at each corner of the simplex."""
     if weights:
-        return [weighted_sum(weights, margins)]
-    return [total / k for k, total in enumerate(accumulate(margins), 1)]
+        return [total_of(x * w for x, w in zip(margins, weights, strict=True))]
+    return [ratio(total, k) for k, total in enumerate(accumulate(margins), 1)]
 
 
 def failing_weights(margins: Sequence[Rational]) -> Weights:
@@ -70,14 +76,14 @@ def failing_weights(margins: Sequence[Rational]) -> Weights:
     slacks = gaps(margins, None)
     r, k, lead = len(margins), slacks.index(min(slacks)) + 1, 0
     while True:
-        parts = [r - j + lead * (j < k) for j in range(r)]
+        parts = [r - j + (lead if j < k else 0) for j in range(r)]
         if weighted_sum(parts, margins) < 0:
             return tuple(QQ(part) / sum(parts) for part in parts)
         lead = 2 * lead + 1
 
 
-def _sign(x: Rational) -> int:
-    return int(x > 0) - int(x < 0)
+def _sign(x: Value) -> int:
+    return int(as_number(x).sign())
 
 
 class Trial:
@@ -85,17 +91,20 @@ class Trial:
 
     def __init__(self, instance: Instance, sector: Sector, scope: Scope) -> None:
         self.sector, self.scope = sector, scope
-        eta, last = instance.eta, 0
+        eta, last = instance.eta, QQ(0)
         self.pooled = any(c < 0 for c in eta.values())
         if self.pooled:
-            eta, last = monotone(eta, sector.d, _sign, _sign)
+            drops, last = monotone(dict(eta.items()), sector.d, _sign, _sign)
+            eta = {as_int(place): as_number(c) for place, c in drops.items()}
         self.eta, self.normal = eta, primitive(eta)
         #: The multiple of ``normal`` that the pooled left side is.
-        self.scale = scale = eta[self.normal[0][0]] / self.normal[1][0] if eta else 0
+        self.scale = scale = eta[self.normal[0][0]] / self.normal[1][0] if eta else QQ(0)
         room = instance.bound - last * sector.N - top_value(sector, eta)
         costs = tight_costs(sector, self.normal, scope.r)
         #: Right side minus the largest left side is the sum of w_j times these.
-        self.margins = [room + c + scale * x for c, x in zip(instance.weights, costs, strict=True)]
+        self.margins: list[Rational] = [
+            room + c + scale * x for c, x in zip(instance.weights, costs, strict=True)
+        ]
         self.gaps = gaps(self.margins, scope.weights)
 
     def facet_normal(self) -> Ray | None:
@@ -115,9 +124,9 @@ class Trial:
     def _occupations(
         self,
         moves: Mapping[int, Rational],
-        kind: Callable[[Rational], Rational],
+        kind: Callable[[Rational], E],
         ends: Iterable[int] | None = None,
-    ) -> Sequence[Rational]:
+    ) -> Sequence[E]:
         """Return the occupations after these moves, averaged between ``ends`` if given."""
         sector = self.sector
         if ends is None:
@@ -131,7 +140,7 @@ class Trial:
             return False
         # The states of the lineup have exactly the weights. Only their average is a mixture.
         r = self.scope.r
-        weights = self.scope.weights or [QQ((2 * k, r * (r + 1))) for k in range(r, 0, -1)]
+        weights = self.scope.weights or distinct_weights(r)
         moves = weighted_moves(tuple(e for _, e in best_states(self.sector, self.eta, r)), weights)
         vertex, mean = (runs_of(self._occupations(moves, QQ, ends)) for ends in (None, self.eta))
         return vertex != mean
@@ -151,6 +160,6 @@ class Trial:
             self._occupations(
                 weighted_moves(lineup, weights), QQ, self.eta if self.pooled else None
             ),
-            tuple(self._occupations(weighted_moves((e,), [1]), int) for e in lineup),
+            tuple(self._occupations(weighted_moves((e,), [QQ(1)]), int) for e in lineup),
             -weighted_sum(weights, self.margins),
         )

@@ -6,11 +6,11 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import read_bytes
-from sage_spinpoly.core.rationals import QQ, Exact, rational
+from sage_spinpoly.core.rationals import QQ, Exact, Rational, rational
 from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.text_encoding import decode, source_name
 from sage_spinpoly.families.conjectures.arithmetic import Form, UndefinedError, pointing
@@ -19,16 +19,25 @@ from sage_spinpoly.families.conjectures.every_r_parser import EveryRParser
 from sage_spinpoly.families.conjectures.parser import Parser
 from sage_spinpoly.families.conjectures.statement import Statement, StatementPart
 from sage_spinpoly.families.orbital_names import numbers_of
-from sage_spinpoly.families.rational_functions import Value, holds_variable, substituted
+from sage_spinpoly.families.rational_functions import (
+    Value,
+    as_int,
+    as_number,
+    holds_variable,
+    substituted,
+)
 from sage_spinpoly.families.scope import Scope
+
+if TYPE_CHECKING:
+    from sage_spinpoly.core.sage_types import SageObject
 
 #: The largest file of inequalities, in bytes.
 MAX_LIST_BYTES = 50_000_000
 
 #: Text, a Sage relation, or one of the package's own constraints.
-Inequality: TypeAlias = Any
+Inequality: TypeAlias = "str | SageObject"
 #: One of those, several, text with one a line, or the path of such a text.
-Inequalities: TypeAlias = Any
+Inequalities: TypeAlias = "Inequality | Iterable[Inequality] | os.PathLike[str]"
 
 T = TypeVar("T")
 
@@ -36,7 +45,20 @@ _RELATION = re.compile("=|\u2264|\u2265")
 
 
 class Instance(NamedTuple):
-    """The inequality ``sum(eta[k] * f_k) . l <= bound + sum(weights[j] * w_(j+1))``."""
+    """
+    An inequality in one sector: ``sum(eta[k] * f_k) . l <= bound + sum(weights[j] * w_(j+1))``.
+
+    Here ``f_k . l`` is the sum of the first k occupations, so ``eta[k]`` is by how much the
+    coefficients drop after orbital k.
+    """
+
+    eta: dict[int, Rational]
+    bound: Rational
+    weights: tuple[Rational, ...]
+
+
+class VaryingInstance(NamedTuple):
+    """Like :class:`Instance`, where the places and the numbers may vary over a family."""
 
     eta: dict[Value, Value]
     bound: Value
@@ -59,7 +81,7 @@ def _exact(expression: Any) -> Any:
     )
 
 
-def lines_in(given: Inequality) -> list[str]:
+def lines_in(given: object) -> list[str]:
     """Return the lines of its text, without their comments."""
     if isinstance(given, (bool, bytes, list, tuple)) or given is None:
         raise InputError(
@@ -71,14 +93,14 @@ def lines_in(given: Inequality) -> list[str]:
     return [line.partition("#")[0].strip() for line in given.splitlines()]
 
 
-def _inequalities_in(given: Inequality) -> list[str]:
+def _inequalities_in(given: object) -> list[str]:
     """Return its lines if several are relations. Otherwise they are one inequality."""
     lines = list(filter(None, lines_in(given)))
     heads = (re.split(r"\b(?:if|and)\b", line)[0] for line in lines)
     return lines if sum(bool(_RELATION.search(head)) for head in heads) > 1 else [" ".join(lines)]
 
 
-def listed(given: Inequalities, by_lines: bool = True) -> list[tuple[int, str]]:
+def listed(given: object, by_lines: bool = True) -> list[tuple[int, str]]:
     """
     Return each inequality as text, with the number of its line or its place in the list.
 
@@ -86,7 +108,8 @@ def listed(given: Inequalities, by_lines: bool = True) -> list[tuple[int, str]]:
     """
     if isinstance(given, os.PathLike):
         given, by_lines = decode(read_bytes(given, MAX_LIST_BYTES), source_name(given)), True
-    if equations := getattr(given, "equations", None):  # a system yields only its inequalities
+    equations = getattr(given, "equations", None)
+    if equations and isinstance(given, Iterable):  # a system yields only its inequalities
         given = [*equations, *given]
     if isinstance(given, Iterable) and not isinstance(given, (str, bytes)):
         items = [(k, x) for k, item in enumerate(given, 1) for x in _inequalities_in(item)]
@@ -144,7 +167,7 @@ def statements_of(lines: list[tuple[int, str]], scope: Scope) -> Iterator[Statem
     return each_line(lines, lambda line: parser_for(line, scope).statement())
 
 
-def instance(part: StatementPart, r: int, numbers: Mapping[str, Value]) -> Instance:
+def instance(part: StatementPart, r: int, numbers: Mapping[str, Value]) -> VaryingInstance:
     """Return the two sides of ``part``, with ``numbers`` for N, d and whatever else is known."""
     eta: dict[Value, Value] = {}
     for name, c in part.form.items():
@@ -158,14 +181,14 @@ def instance(part: StatementPart, r: int, numbers: Mapping[str, Value]) -> Insta
     # The sum of no occupations is 0, and that of all is N.
     eta.pop(0, None)
     bound -= eta.pop(numbers["d"], 0) * numbers["N"]
-    return Instance({k: c for k, c in eta.items() if c}, bound, tuple(weights))
+    return VaryingInstance({k: c for k, c in eta.items() if c}, bound, tuple(weights))
 
 
 def refuse_missing_orbitals(part: StatementPart, sector: Sector, i: Exact = 0) -> None:
     """Refuse an index that is no orbital of ``sector``, at one value of the running index."""
     numbers = {**numbers_of(sector), "i": QQ(i)}
     for span in part.spans:
-        first, last = substituted(span.first, numbers), substituted(span.last, numbers)
+        first, last = (as_number(substituted(x, numbers)) for x in (span.first, span.last))
         whole = first.denominator() == last.denominator() == 1
         if not (whole and 1 <= first <= last + 1 and last <= sector.d):
             which = (
@@ -182,19 +205,22 @@ def instance_in(part: StatementPart, sector: Sector, r: int, i: Exact = 0) -> In
         eta, bound, weights = instance(part, r, {**numbers_of(sector), "i": QQ(i)})
     except ZeroDivisionError:
         raise UndefinedError(f"The inequality divides by zero in {label(sector)}.") from None
-    return Instance({int(k): c for k, c in eta.items()}, bound, weights)
+    drops = {as_int(k): as_number(c) for k, c in eta.items()}
+    return Instance(drops, as_number(bound), tuple(map(as_number, weights)))
 
 
 def running_indices(part: StatementPart, sector: Sector) -> range:
     """Return the values of the running index in ``sector``, or only 0 if there is no series."""
-    first, last = (int(substituted(x, numbers_of(sector))) for x in (part.series or (0, 0))[:2])
+    if part.series is None:
+        return range(1)
+    first, last = (as_int(substituted(x, numbers_of(sector))) for x in part.series[:2])
     return range(first, last + 1)
 
 
 def is_admitted(part: StatementPart, sector: Sector, i: int) -> bool:
     """Return whether the conditions of ``part`` hold in ``sector``, at the running index ``i``."""
-    numbers = {**numbers_of(sector), "i": i}
-    return all(substituted(c, numbers) >= 0 for c in part.conditions + part.piece)
+    numbers = {**numbers_of(sector), "i": QQ(i)}
+    return all(as_number(substituted(c, numbers)) >= 0 for c in part.conditions + part.piece)
 
 
 def refuse_undefined(part: StatementPart, sector: Sector) -> None:

@@ -7,7 +7,14 @@ from math import comb
 from typing import TypeVar
 
 from sage_spinpoly.families.conjectures.cases import coefficient_sign
-from sage_spinpoly.families.rational_functions import Value, by_powers, substituted, variable
+from sage_spinpoly.families.rational_functions import (
+    Value,
+    by_powers,
+    ratio,
+    substituted,
+    total_of,
+    variable,
+)
 
 T = TypeVar("T")
 
@@ -21,7 +28,10 @@ def bernstein(x: Value, name: str, low: Value, high: Value) -> list[Value]:
     """
     powers = by_powers(substituted(x, {name: low + (high - low) * variable("s")}), "s")
     n = len(powers) - 1
-    return [sum(powers[i] * comb(j, i) / comb(n, i) for i in range(j + 1)) for j in range(n + 1)]
+    return [
+        total_of(ratio(powers[i] * comb(j, i), comb(n, i)) for i in range(j + 1))
+        for j in range(n + 1)
+    ]
 
 
 def bisected(

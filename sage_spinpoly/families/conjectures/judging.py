@@ -16,7 +16,7 @@ from sage_spinpoly.families.conjectures.instances import (
 )
 from sage_spinpoly.families.conjectures.statement import Statement
 from sage_spinpoly.families.conjectures.verdict import Verdict
-from sage_spinpoly.families.rational_functions import Varying, factors
+from sage_spinpoly.families.rational_functions import Varying, factors, ratio
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
@@ -25,7 +25,12 @@ if TYPE_CHECKING:
 
 
 def _strengths(proofs: list[Proof], facets: bool) -> list[tuple[bool, bool]]:
-    """Return whether each part of one member is tight and a facet, if it applies anywhere."""
+    """
+    Return for each part of one line whether it is tight, and whether it is a facet.
+
+    Both words are about large sectors, so those are asked first. Only a line that applies in none
+    of them is judged in the sectors where it does. The list is empty if it applies nowhere.
+    """
     for large in (True, False):
         found = []
         for proof in proofs:
@@ -46,7 +51,7 @@ def _is_facet(proof: Proof, points: list[Case], start: Case, large: bool) -> boo
     # A family has finitely many normals, so that of a facet cannot vary. Nor may it vanish.
     values = list(proof.instance.eta.values())
     return (
-        not any(isinstance(c / values[0], Varying) for c in values)
+        not any(isinstance(ratio(c, values[0]), Varying) for c in values)
         and all(proof.trial(x).is_facet() for x in points)
         and not proof.vanishes(factors(values[0])[0], start, large)
     )
@@ -81,7 +86,8 @@ def judge(statement: Statement, scope: Scope, facets: bool = True) -> Verdict:
         skipped = any(proof.skips_sectors() for proof in proofs)
         members = groupby(proofs, key=lambda proof: proof.part.member)
         known = [pair for _, own in members for pair in _strengths(list(own), facets)]
-    tight, facet = (bool(known) and all(pair[k] for pair in known) for k in (0, 1))
+    tight = bool(known) and all(is_tight for is_tight, _ in known)
+    facet = bool(known) and all(is_facet for _, is_facet in known)
     return Verdict(statement.text, scope, tight, facet, None, skipped, vacuous=not known)
 
 

@@ -20,6 +20,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
 
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.rationals import QQ
@@ -40,7 +41,14 @@ from sage_spinpoly.families.conjectures.statement import (
     Statement,
     StatementPart,
 )
-from sage_spinpoly.families.rational_functions import Value, Varying, holds_variable, variable
+from sage_spinpoly.families.rational_functions import (
+    Value,
+    Varying,
+    as_int,
+    as_number,
+    holds_variable,
+    variable,
+)
 
 #: The most words in an inequality once its sums and series are written out.
 MAX_WORDS = 1_000_000
@@ -48,6 +56,8 @@ OCCUPATION = re.compile(r"(?:l|lambda)_?(\d{1,9})?")
 _WEIGHT = re.compile(r"w_?(\d{1,9})?")
 _CLAUSES = ("for", "if", "and")
 _RELATIONS = {"<=": [1], ">=": [-1], "=": [1, -1], "==": [1, -1]}
+T = TypeVar("T")
+
 _HALF = QQ((1, 2))
 _GROWING = (
     "where the length of a sum grows with the sector, its term is the same multiple of l[j + c] "
@@ -98,14 +108,13 @@ class Parser(Arithmetic):
         elif word == "for":
             name, _, start = self._new_name(), self.take("in"), self.position
 
-            def ends() -> list[Value]:
+            def ends() -> IndexSpan:
                 self.position = start
-                return list(self._series_range(column))
+                return self._series_range(column)
 
-            (first, _, _), *others = self._readings(ends, conditions, series)
+            (span, _, _), *others = self._readings(ends, conditions, series)
             if others:
                 self.fail("this range holds a sum that is empty in only some sectors.", column)
-            span = IndexSpan(*first)
             if varies := isinstance(span.last - span.first, Varying):
                 if series:
                     self.fail("only one range may grow with the sector.", column)
@@ -124,7 +133,7 @@ class Parser(Arithmetic):
                 varying = [x for x in slacks if isinstance(x, Varying)]
                 if any(x.poles for x in varying):
                     self.fail("a condition cannot divide by a size. Multiply it out.", column)
-                if all(x in varying or x >= 0 for x in slacks):
+                if all(isinstance(x, Varying) or x >= 0 for x in slacks):
                     self.position = end
                     yield from self._parts((*conditions, *assumed, *varying), series)
 
@@ -146,14 +155,18 @@ class Parser(Arithmetic):
 
     def _readings(
         self,
-        read: Callable[[], list[Value]],
+        read: Callable[[], T],
         conditions: tuple[Value, ...],
         series: IndexSpan | None,
-    ) -> Iterator[tuple[list[Value], tuple[Value, ...], int]]:
-        """Read once for each choice of the empty sums. Yield the result, where, and its end."""
+    ) -> Iterator[tuple[T, tuple[Value, ...], int]]:
+        """
+        Call ``read`` once for each way in which the sums of the text can be empty or not.
+
+        Yield what it returned, the conditions for that reading, and the position where it ended.
+        """
         given = _given(conditions, series)
 
-        def work(signs: Signs) -> tuple[list[Value], tuple[Value, ...], int]:
+        def work(signs: Signs) -> tuple[T, tuple[Value, ...], int]:
             self.signs = signs
             found = read()
             if assumed := signs.assumed[len(given) :]:
@@ -203,7 +216,7 @@ class Parser(Arithmetic):
         """Return whether the end lies before the start, in the sectors that are being read."""
         length = span.last - span.first + 1
         if not isinstance(length, Varying):
-            return bool(length <= 0 and length.denominator() == 1)
+            return bool(length <= 0 and as_number(length).denominator() == 1)
         if self.summed:
             self.fail(_GROWING, span.column)
         if not self.signs.case.is_whole(length):
@@ -211,13 +224,13 @@ class Parser(Arithmetic):
         return self.signs(length - _HALF) < 0
 
     def _runs(self, name: str, over: IndexSpan | Varying, words: int) -> Iterator[None]:
-        """Stop at the present position once for each value of ``name``."""
+        """Give ``name`` each of its values in turn, and go back to the present position."""
         start, outer, count = self.position, self.repeats, 1
         if isinstance(over, IndexSpan):
             ends = (over.first, over.last - over.first)
-            if any(not isinstance(x, Varying) and x.denominator() != 1 for x in ends):
+            if any(not isinstance(x, Varying) and as_number(x).denominator() != 1 for x in ends):
                 self.fail("a range runs between whole numbers. Use floor().", over.column)
-            count = max(int(over.last - over.first) + 1, 0)
+            count = max(as_int(over.last - over.first) + 1, 0)
         self.repeats = outer * count
         self._count(count * words, self.repeats * words)
         for k in range(count):
@@ -262,7 +275,7 @@ class Parser(Arithmetic):
         )
 
     def _weight(self, index: Value, column: int) -> Form:
-        j = self._number(constant(index), column, "the j of w[j]", known=True)
+        j = self._known(constant(index), column, "the j of w[j]")
         r = len(self.weights)
         if j.denominator() != 1 or not 1 <= j <= r:
             self.undefined(f"there is no weight w{j}: they are w1 to w{r}, as r = {r}.", column)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from sage_spinpoly.core.aliases import Number
@@ -24,8 +24,8 @@ class RangeStep(NamedTuple):
     statements: list[Statement]
 
 
-def _values(given: Any, name: str) -> Iterable[Any]:
-    if not is_range(given):
+def _values(given: object, name: str) -> Iterable[object]:
+    if not (is_range(given) and isinstance(given, Iterable)):
         return [given]
     if not isinstance(given, str):
         return given
@@ -33,7 +33,9 @@ def _values(given: Any, name: str) -> Iterable[Any]:
     return range(integer(first, name, least=1), integer(last, name) + 1)
 
 
-def steps(conjecture: Inequalities, ranks: Values, d: Values, **where: Any) -> Iterator[RangeStep]:
+def steps(
+    conjecture: Inequalities | Callable[[int], Inequalities], ranks: Values, d: Values, **where: Any
+) -> Iterator[RangeStep]:
     """Yield each step. ``where`` are the other arguments of a scope."""
     name, fixed = "r", {"r": ranks, "d": d, "w": None, **where}
     if is_range(d):
@@ -42,16 +44,19 @@ def steps(conjecture: Inequalities, ranks: Values, d: Values, **where: Any) -> I
         if next(rank_values, None) is not None:
             raise InputError("Give a range of r or one of d, and one number for the other.")
     values = _values(fixed[name], name)
-    varies = callable(conjecture) and not hasattr(conjecture, "is_relational")
-    lines = [] if varies else listed(conjecture, by_lines=False)
+    # A Sage expression can be called too, but it is no function of the running value.
+    function = (
+        conjecture if callable(conjecture) and not hasattr(conjecture, "is_relational") else None
+    )
+    lines = [] if function else listed(conjecture, by_lines=False)
     if isinstance(values, range) and values:  # refuse its end now
         Scope.checked(**{**fixed, name: values[-1]})
     scope = None
     for given in values:
         scope = Scope.checked(**{**fixed, name: given})
         value = scope.r if name == "r" else scope.one_sector().d
-        if varies:
-            lines = listed(conjecture(value), by_lines=False)
+        if function:
+            lines = listed(function(value), by_lines=False)
         if not lines:
             raise InputError(
                 f"There is no inequality to check at {name} = {value}: the list is empty."

@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, overload
 
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.families.conjectures.arithmetic import WeightSum
@@ -24,6 +24,7 @@ from sage_spinpoly.families.conjectures.statement import StatementPart
 from sage_spinpoly.families.rational_functions import (
     Value,
     Varying,
+    as_int,
     by_powers,
     degree,
     factors,
@@ -53,6 +54,10 @@ class _Cut(NamedTuple):
     def of(cls, place: Value) -> _Cut:
         return cls(int(isinstance(place, Varying)), int(terms_of(place).get((), 0)))
 
+    @overload
+    def at(self, r: int) -> int: ...
+    @overload
+    def at(self, r: Value) -> Value: ...
     def at(self, r: Value) -> Value:
         return r + self.offset if self.slope else self.offset
 
@@ -110,7 +115,8 @@ class SlackInR:
 
     def stretches(self, first: int = 1, last: int | None = None) -> list[tuple[int, int | None]]:
         """Return the ends of the stretches from ``first`` to ``last``, which may be ``None``."""
-        cuts = {cut for start, end, *_ in (*self._terms, *self._named) for cut in (start, end)}
+        cuts = {cut for start, end, _ in self._terms for cut in (start, end)}
+        cuts.update(*self._named)
         fixed, moving = ({cut.offset for cut in cuts if cut.slope == s} for s in (0, 1))
         # Where two cuts meet, each r is a stretch until the piece between them shows its degree.
         near = self._degree + 1 if self._degree else 0
@@ -126,7 +132,8 @@ class SlackInR:
     def _pieces(self, low: int, high: int | None) -> list[_Piece]:
         """Return the pieces of the gap on one stretch."""
         r = QQ(low) if low == high else variable("r")
-        cuts, changes = {0: _START}, {}
+        cuts = {0: _START}
+        changes: dict[int, Value] = {}
         for start, end, c in self._terms:
             if start.at(low) < end.at(low):
                 for cut, change in ((start, c), (end, -c)):
@@ -135,18 +142,18 @@ class SlackInR:
         pieces, gap, margin = [], QQ(0), QQ(0)
         for before, after in pairwise(sorted(cuts)):
             margin += changes[before]
-            start, end, curve = cuts[before].at(r), cuts[after].at(r), None
+            first, last, curve = cuts[before].at(r), cuts[after].at(r), None
             if holds_variable(margin, "j"):
                 total = running_total(margin, "j")
-                curve = gap + total - substituted(total, {"j": start})
-                gap = substituted(curve, {"j": end})
+                curve = gap + total - substituted(total, {"j": first})
+                gap = substituted(curve, {"j": last})
             else:
-                gap = gap + margin * (end - start)
-            pieces.append(_Piece(start + 1, end, gap, curve))
+                gap = gap + margin * (last - first)
+            pieces.append(_Piece(first + 1, last, gap, curve))
         return pieces
 
     def divides_by_zero(self, r: int) -> bool:
-        """Return whether the text does so at this r, in all sectors of the case."""
+        """Return whether the text divides by zero at this r, in all sectors of the case."""
         return not all(self.signs.case.at(substituted(p, {"r": r})) for p in self.divisors)
 
     def _signs_from(self, low: int, high: int | None) -> Signs:
@@ -199,7 +206,7 @@ class SlackInR:
             signs = self._signs_from(low, high)
             if self._is_excluded(low, high, signs.case):
                 return True
-            return all(self._is_shown(gap, low, high, signs) for gap in gaps) or None
+            return True if all(self._is_shown(gap, low, high, signs) for gap in gaps) else None
 
         for low, high in self.stretches(first, last):
             if not self.has_weights(low):
@@ -223,14 +230,17 @@ class SlackInR:
 
         def is_settled(curve: Value, low: int, high: int | None) -> bool | None:
             step(_HALVING)
-            return all(map(signs.is_not_negative, bernstein(curve, "j", low, high))) or None
+            assert high is not None  # the corners end at r
+            values = bernstein(curve, "j", low, high)
+            return True if all(map(signs.is_not_negative, values)) else None
 
         for piece in pieces:
-            first, last, gap, curve = (substituted(x, {"r": QQ(r)}) for x in piece)
+            first, last, gap = (substituted(x, {"r": QQ(r)}) for x in piece[:3])
             if not signs.is_not_negative(gap):
-                return Doubt(r, gap, int(last))
-            if curve is not None:
-                for k, settled in bisected(int(first), int(last), partial(is_settled, curve)):
+                return Doubt(r, gap, as_int(last))
+            if piece.curve is not None:
+                curve = substituted(piece.curve, {"r": QQ(r)})
+                for k, settled in bisected(as_int(first), as_int(last), partial(is_settled, curve)):
                     if not settled:
                         return Doubt(r, substituted(curve, {"j": QQ(k)}), k)
         return None
@@ -261,6 +271,6 @@ class SlackInR:
         for first, last, gap, curve in self._pieces(low, high):
             yield gap
             if curve is not None:
-                length = int(substituted(last - first, {"r": QQ(low)}))
+                length = as_int(substituted(last - first, {"r": QQ(low)}))
                 for shift in range(min(length, self._degree + 1)):
                     yield substituted(curve, {"j": first + shift})

@@ -22,7 +22,13 @@ class IndexSpan(NamedTuple):
 
 
 class StatementPart(NamedTuple):
-    """``form <= 0`` where no condition is negative, for each variable ``i`` in the series."""
+    """
+    One inequality that a line states: ``form <= 0``, wherever no condition is negative.
+
+    A line has several parts if it is an equation or a series, or if one of its sums is empty in
+    only some sectors. A series whose length grows with the sector stays one part, in which the
+    variable ``i`` runs through ``series``.
+    """
 
     text: str
     form: Form
@@ -44,7 +50,7 @@ class StatementPart(NamedTuple):
         return [*dict.fromkeys(orbitals), *self.conditions]
 
     def requirements(self, d: Value) -> list[Value]:
-        """Return those, with the bounds of the piece and the end of the series."""
+        """Return what :meth:`needs` does, with ``piece`` and the end of the series."""
         ends = [self.series.last - variable("i")] if self.series else []
         return [*self.needs(d), *self.piece, *ends]
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain, groupby, repeat
-from typing import NamedTuple, overload
+from typing import NamedTuple, TypeVar, overload
 
 from sage_spinpoly.core.aliases import Document
-from sage_spinpoly.core.rationals import Rational
+from sage_spinpoly.core.rationals import Exact, Rational
 from sage_spinpoly.core.representation.sector import MAX_ORBITALS, Sector, label, width
 from sage_spinpoly.core.result import Result, abridged
 from sage_spinpoly.families.scope import Scope
@@ -18,27 +18,29 @@ from sage_spinpoly.families.scope import Scope
 # With more numbers than this, the JSON of a counterexample has only the runs.
 _MOST_WRITTEN = 5_000_000
 
+E = TypeVar("E", bound=Exact)
+
 ABOUT_MIXTURES = "This verdict is about mixtures, whose weights are w or more even."
 
 
 @dataclass(frozen=True)
-class Runs(Sequence[Rational]):
+class Runs(Sequence[E]):
     """More occupations or weights than a tuple should hold."""
 
     #: Each value, with the number of consecutive places that have it.
-    runs: tuple[tuple[Rational, int], ...]
+    runs: tuple[tuple[E, int], ...]
 
     def __len__(self) -> int:
         return sum(count for _, count in self.runs)
 
-    def __iter__(self) -> Iterator[Rational]:
+    def __iter__(self) -> Iterator[E]:
         return chain.from_iterable(repeat(*run) for run in self.runs)
 
     @overload
-    def __getitem__(self, index: int) -> Rational: ...
+    def __getitem__(self, index: int) -> E: ...
     @overload
-    def __getitem__(self, index: slice) -> tuple[Rational, ...]: ...
-    def __getitem__(self, index: int | slice) -> Rational | tuple[Rational, ...]:
+    def __getitem__(self, index: slice) -> tuple[E, ...]: ...
+    def __getitem__(self, index: int | slice) -> E | tuple[E, ...]:
         places = range(sum(count for _, count in self.runs))
         if isinstance(index, slice):
             return tuple(self[place] for place in places[index])
@@ -46,13 +48,13 @@ class Runs(Sequence[Rational]):
         return self.runs[bisect_right(ends, places[index])][0]
 
 
-def as_sequence(runs: Iterable[tuple[Rational, int]]) -> Sequence[Rational]:
+def as_sequence(runs: Iterable[tuple[E, int]]) -> Sequence[E]:
     """Return each value as often as its count says: as a tuple, unless that is too long."""
     values = Runs(tuple((value, count) for value, count in runs if count))
     return tuple(values) if sum(count for _, count in values.runs) <= MAX_ORBITALS else values
 
 
-def runs_of(values: Sequence[Rational]) -> list[tuple[Rational, int]]:
+def runs_of(values: Sequence[E]) -> list[tuple[E, int]]:
     """Return each value with the number of consecutive places that have it."""
     pairs = values.runs if isinstance(values, Runs) else [(value, 1) for value in values]
     return [(x, sum(n for _, n in run)) for x, run in groupby(pairs, key=lambda pair: pair[0])]
@@ -61,7 +63,8 @@ def runs_of(values: Sequence[Rational]) -> list[tuple[Rational, int]]:
 def strength_in_words(tight: bool | None, facet: bool | None) -> str:
     """Say how strong a valid inequality is. ``None`` is what has not been shown either way."""
     if tight is None:
-        return f"{'It is a facet. ' if facet else ''}Whether it is tight has not been shown."
+        unknown = "Whether it is tight has not been shown."
+        return f"It is a facet. {unknown}" if facet else unknown
     if not tight:
         return "It is not tight, and so no facet: the right side can be improved."
     if facet is None:
@@ -69,7 +72,7 @@ def strength_in_words(tight: bool | None, facet: bool | None) -> str:
     return f"It is tight, {'and a facet' if facet else 'but no facet: other constraints imply it'}."
 
 
-def written(values: Sequence[Rational]) -> str:
+def written(values: Sequence[Exact]) -> str:
     """Return numbers in brackets, with long runs counted."""
     parts = (f"{v} ({n} times)" if n > 4 else ", ".join([str(v)] * n) for v, n in runs_of(values))
     return f"({', '.join(parts)})"
@@ -153,7 +156,16 @@ class SmallerSectors(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Result):
-    """What :func:`verify` found. It is true if the inequality is valid."""
+    r"""
+    What :func:`verify` found at one r, or for given weights. It is true if the inequality is valid.
+
+    EXAMPLES::
+
+        sage: from sage_spinpoly import verify
+        sage: found = verify("sum(1..K) <= N", r=2, S=0)
+        sage: found.valid, found.tight, found.facet
+        (True, False, False)
+    """
 
     #: The inequality, as text.
     inequality: str
@@ -211,7 +223,19 @@ class Verdict(Result):
         return self._outside.counterexample if self._outside else None
 
     def refutation(self) -> str:
-        """Return the counterexample as text, and say what it is about."""
+        r"""
+        Return the counterexample to a false inequality as text, and say what it is about.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly import verify
+            sage: print(verify("l[1] <= 3/2", N=2, S=0, d=2, w=[3, 1]).refutation())
+            N = 2, S = 0, d = 2, w = (3/4, 1/4)
+            occupations: (7/4, 1/4)
+            lineup: 20 -> 11
+            The inequality fails there by 1/4.
+            This verdict is about mixtures, whose weights are w or more even.
+        """
         lines = [
             repr(self.counterexample),
             ABOUT_MIXTURES,
@@ -247,7 +271,7 @@ class Verdict(Result):
             "valid": self.valid,
             "tight": self.tight,
             "facet": self.facet,
-            "counterexample": self.counterexample and self.counterexample.to_dict(),
+            "counterexample": self.counterexample.to_dict() if self.counterexample else None,
             "skipped_sectors": self.skipped_sectors,
             "smaller_sectors": self.smaller_sectors,
             "smaller_counterexample": smaller.to_dict() if smaller else None,

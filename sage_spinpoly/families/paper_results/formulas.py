@@ -21,6 +21,7 @@ from sage_spinpoly.families.family import constraint_family
 from sage_spinpoly.families.paper_results import published
 from sage_spinpoly.families.paper_results.claim import Claim, claim
 from sage_spinpoly.families.ranges import FamilyRange
+from sage_spinpoly.families.rational_functions import as_int, as_number
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.families.stability import sector_with
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
@@ -44,7 +45,7 @@ def _form(text: str, sector: Spin, r: int = 1) -> Form:
 
 
 def _index(text: str, sector: Spin) -> int:
-    return int(_form(text, sector).get("", 0))
+    return as_int(_form(text, sector).get("", 0))
 
 
 def _configuration(text: str, sector: Spin) -> Configuration:
@@ -58,11 +59,16 @@ def _configuration(text: str, sector: Spin) -> Configuration:
 
 def read_vertex(text: str, sector: Spin, r: int) -> tuple[Linear, ...]:
     """Return a published vertex in ``sector``."""
-    values: Form = {"": 1, **{f"w{j}": w for j, w in enumerate(symbolic_weights(r), 1)}}
+    values: dict[object, Linear] = {
+        "": QQ(1),
+        **{f"w{j}": w for j, w in enumerate(symbolic_weights(r), 1)},
+    }
     entries: list[Linear] = []
     for part in text.split(","):
         count, _, entry = part.rpartition(" of ")
-        value = sum((c * values[name] for name, c in _form(entry, sector, r).items()), QQ(0))
+        value = sum(
+            (values[name] * as_number(c) for name, c in _form(entry, sector, r).items()), QQ(0)
+        )
         entries += [value] * _index(count or "1", sector)
     return (*entries, *[QQ(0)] * (sector.d - len(entries)))
 

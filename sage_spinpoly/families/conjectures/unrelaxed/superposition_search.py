@@ -15,7 +15,7 @@ from random import Random
 import numpy as np
 
 from sage_spinpoly.core.linear_programs import exact_optimum
-from sage_spinpoly.core.polytope.weights import Weights, weighted_sum
+from sage_spinpoly.core.polytope.weights import Weights
 from sage_spinpoly.core.rationals import QQ, Exact, Rational
 from sage_spinpoly.core.representation.excitations import configuration
 from sage_spinpoly.core.representation.kostka import kostka
@@ -125,7 +125,10 @@ def _program(
     Its variables are the shares of the choices in the ensemble, and it maximises the excess.
     """
     means = [(j, _mean(group)) for j, group in choices]
-    excess: list[Exact] = [weighted_sum(claim.coefficients, n) - claim.levels[j] for j, n in means]
+    excess: list[Exact] = [
+        sum(a * x for a, x in zip(claim.coefficients, n, strict=True)) - claim.levels[j]
+        for j, n in means
+    ]
     # The occupations decrease.
     rises = zip(*([b - a for a, b in pairwise(n)] for _, n in means), strict=True)
     rows: list[list[Exact]] = [[*row, 0] for row in rises if any(rise > 0 for rise in row)]
