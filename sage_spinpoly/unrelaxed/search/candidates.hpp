@@ -15,6 +15,8 @@
 // level of either. That one has none of the earlier classes or their images on its level.
 #pragma once
 
+#include <climits>
+
 #include "columns.hpp"
 #include "matching.hpp"
 #include "section.hpp"
@@ -37,7 +39,8 @@ class Candidates {
         : blocks(blocks), classes(blocks.classes), request(request), clock(clock),
           dim(blocks.gaps.size() + 1), count(classes.size()),
           avx2(NATIVE_HAS_AVX2 && !request.portable), first{0}, spans(blocks.pairs), down(count),
-          perhaps(count), known(count), trial(count / 64 + 1), best(trial), paths(count) {
+          perhaps(count), known(count), trial(count / 64 + 1), best(trial), paths(count),
+          tree_size{1 << 30}, weight(count) {
         if (count > 65535) throw Overflow{};  // a matching holds a class in 16 bits
         for (const Blocks::Root& root : blocks.roots)
             for (int k = 0; k < root.pairs; ++k) spans[root.number].flip(root.number + k);
@@ -50,6 +53,7 @@ class Candidates {
                 for (int w = 0; w < state_words; ++w) states_over(e)[w] |= states_over(upper)[w];
                 mark(upper, states_over(e));
             }
+        for (int k = 0; k < blocks.pairs; ++k) tree_size.push_back(tree_size[k] - tree_size[k] / 15);
         nodes.reserve(dim + 1);
         for (int depth = 0; depth <= dim; ++depth) nodes.emplace_back(dim, request.bound, count);
     }
@@ -68,7 +72,8 @@ class Candidates {
 
   private:
     using Set = Pairs<WORDS>;
-    static constexpr int DEALT = 3;
+    static constexpr int DEALT = 3;  // the depth whose nodes are dealt out to the parts
+    static constexpr int ROOMY = 8;  // with so many levels below it, a node chooses with care
     struct Need {
         int e, states;
     };
@@ -110,6 +115,10 @@ class Candidates {
     std::vector<Word> trial, best;  // sets of open columns
     Ints kept;                      // the columns that `narrow` keeps
     Paths<WORDS> paths;
+    // A guess at the size of a child's tree, by the number of states that it raises above the level.
+    // It is in integers, since the parts of a task must make the same choices on every machine.
+    Ints tree_size;
+    Ints weight;  // that guess for each open column
 
     void visit(int depth, int column) {
         if (depth == DEALT && dealt++ % request.parts != request.part) return;
@@ -148,8 +157,14 @@ class Candidates {
         clock.spend(parent.section.rays * parent.columns->classes.size() + 100);
         if (column >= 0) node.section.slice(parent.section, column);
         if (!settle(parent, node)) return false;
-        if (!(node.columns->open_words == 1 ? choose<1>(node) : choose<0>(node))) return false;
-        list_options(parent, node);
+        if (dim - depth >= ROOMY) {
+            mark_states_above(parent, node);
+            if (!choose_by_weight(node)) return false;
+        } else {
+            if (!(node.columns->open_words == 1 ? choose<1>(node) : choose<0>(node))) return false;
+            mark_states_above(parent, node);
+        }
+        list_options(node);
         if (worth_narrowing(node)) narrow(node);
         return true;
     }
@@ -158,6 +173,11 @@ class Candidates {
 
     NATIVE_INLINE void mark(int e, Word* bits) const {
         for (int s = first[e]; s < first[e + 1]; ++s) bits[s >> 6] |= Word{1} << (s & 63);
+    }
+
+    NATIVE_INLINE void mark_states_above(const Node& parent, Node& node) const {
+        node.bits = parent.bits;
+        for (int e : node.raised) mark(e, node.bits.data());
     }
 
     // Return how many states are at least above the level, if the class e is on it.
@@ -247,12 +267,12 @@ class Candidates {
     // Put into `best` few columns of which one must join the level. Return false if all would not
     // do. OPEN is the number of words of the open columns, or 0 if it is only known at run time.
     //
-    // The cheap tests come first. Once a single child is left, the dearer ones cost more than that
-    // child does, and it makes them anyway. At a single ray nothing is open, so none is skipped.
+    // The cheap tests come first. Once a child or two are left, the dearer ones cost more than those
+    // do, which make them anyway. At a single ray nothing is open, so none is skipped.
     template <int OPEN>
     NATIVE_INLINE bool choose(Node& node) {
         const int words = OPEN ? OPEN : node.columns->open_words;
-        int fewest = count + 1, needy = 0;
+        int fewest = INT_MAX, needy = 0;
         std::copy_n(node.open.begin(), words, best.begin());
         for (int k = 0; k < node.needy; ++k) {
             const int e = node.needs[k].e;
@@ -266,7 +286,7 @@ class Candidates {
         const auto usable = [&](int e) { return down[e]; };
         for (int k = 0; k < node.needy; ++k) {
             auto [e, left] = node.needs[k];
-            if (fewest > 1 && down[e]) {
+            if (fewest > 2 && down[e]) {
                 while (left && paths.augment(node.matching, e, usable)) --left;
                 if (!left) continue;
                 const int size = helpers<OPEN>(node, fewest);
@@ -277,6 +297,34 @@ class Candidates {
         }
         node.needy = needy;
         return fewest == 1 || all_open_would_do<OPEN>(node);
+    }
+
+    // Like `choose`, for a node with a large tree below it. This takes the columns whose trees are
+    // expected to be smallest in sum, and not the fewest.
+    NATIVE_INLINE bool choose_by_weight(Node& node) {
+        const int words = node.columns->open_words;
+        for (int w = 0; w < words; ++w)
+            each_bit(node.open[w], w, [&](int c) {
+                const int states = load(node, node.columns->classes[c]);
+                if (states <= blocks.pairs) weight[c] = tree_size[states - node.states];
+                else keep_off(node, c);
+            });
+        Int lightest = INT64_MAX;
+        int needy = 0;
+        std::copy_n(node.open.begin(), words, best.begin());
+        const auto usable = [&](int e) { return down[e]; };
+        for (int k = 0; k < node.needy; ++k) {
+            auto [e, left] = node.needs[k];
+            while (left && paths.augment(node.matching, e, usable)) --left;
+            if (!left) continue;
+            if (!helpers<0>(node, INT_MAX)) return false;
+            Int sum = 0;
+            for (int w = 0; w < words; ++w) each_bit(trial[w], w, [&](int c) { sum += weight[c]; });
+            if (sum < lightest) lightest = sum, best.swap(trial);
+            node.needs[needy++] = {e, left};
+        }
+        node.needy = needy;
+        return all_open_would_do<0>(node);
     }
 
     // Return whether each state above the level would get a pair, if all open classes joined it.
@@ -295,9 +343,7 @@ class Candidates {
     }
 
     // The children with the least room go first, so that the large ones have the most kept off.
-    NATIVE_INLINE void list_options(const Node& parent, Node& node) {
-        node.bits = parent.bits;
-        for (int e : node.raised) mark(e, node.bits.data());
+    NATIVE_INLINE void list_options(Node& node) {
         node.options.clear();
         for (int w = 0; w < node.columns->open_words; ++w)
             each_bit(best[w], w, [&](int c) {
