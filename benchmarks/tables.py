@@ -18,8 +18,8 @@ _OTHERS = {
     "spinless (3, 12)": ("FermionSector(3, 12)", 1),
     "spinless (5, 12)": ("FermionSector(5, 12)", 1),
     "triplets of (8, 10)": ("SpinSector(8, 1, 10)", 1),
-    "doublets of (5, 6), r = 3": ("SpinSector(5, '1/2', 6)", 3),
-    "4 bosons in 5 orbitals, r = 3": ("BosonSector(4, 5)", 3),
+    "doublets of (5, 8), r = 3": ("SpinSector(5, '1/2', 8)", 3),
+    "4 bosons in 8 orbitals, r = 4": ("BosonSector(4, 8)", 4),
 }
 
 

@@ -128,6 +128,13 @@ def test_a_checkpoint_without_mirror_images_resumes(tmp_path, monkeypatch, name,
     assert seen and images - done and not (done | images) & set(seen)
     seen.clear()
     assert sector.constraints(r, relaxed=False, checkpoint=tmp_path) == expected and not seen
+    # A row that is lost may be a redundant one here, so compare all rows, and not only the list.
+    sector.constraints(r, relaxed=False, checkpoint=tmp_path / "fresh")
+    resumed, fresh = (
+        json.loads(path.read_text())["state"]["rows"]
+        for path in (file, tmp_path / "fresh" / "checkpoint.json")
+    )
+    assert resumed == fresh
 
 
 def test_a_false_row_of_the_search_is_never_returned(monkeypatch):
