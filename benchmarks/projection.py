@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import partial
+import time
+from collections.abc import Callable, Iterator, Sequence
+from math import inf
 
 import numpy as np
 
-from benchmarks.measure import Row, best_time
+from benchmarks.measure import Row
 from sage_spinpoly import RelaxedPolytope, SpinSector
 
 WEIGHTS = "1/2, 1/3, 1/6"
@@ -36,6 +37,21 @@ def one_rdms(polytope: RelaxedPolytope) -> dict[str, np.ndarray]:
     }
 
 
+def _best_times(functions: Sequence[Callable[[np.ndarray], object]], x: np.ndarray) -> list[float]:
+    """
+    Return the least processor time of each function, which take turns.
+
+    That is the cost in a loop. The first projection also loads SciPy and lists the constraints.
+    """
+    best = [inf] * len(functions)
+    for _ in range(30):
+        for k, function in enumerate(functions):
+            start = time.process_time()
+            function(x)
+            best[k] = min(best[k], time.process_time() - start)
+    return best
+
+
 def rows() -> Iterator[Row]:
     """Yield the ratio for each kind of point: the worst of a singlet and a half-filled triplet."""
     for d, goal in GOALS.items():
@@ -43,8 +59,7 @@ def rows() -> Iterator[Row]:
         for sector in (SpinSector(16, 0, d), SpinSector(d, 1, d)):
             polytope = sector.polytope(WEIGHTS)
             for name, gamma in one_rdms(polytope).items():
-                ours, _ = best_time(partial(polytope.project, gamma))
-                theirs, _ = best_time(partial(np.linalg.eigh, gamma))
+                ours, theirs = _best_times([polytope.project, np.linalg.eigh], gamma)
                 times.setdefault(name, []).append((ours, theirs))
         for name, pairs in times.items():
             ours, theirs = max(pairs, key=lambda pair: pair[0] / pair[1])
