@@ -13,7 +13,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dsymv
+from scipy.linalg.blas import dsymv, ssymv
 
 from sage_spinpoly.applications.hamiltonians.arrays import packed_places
 
@@ -51,23 +51,33 @@ class PairOperator:
             part = part[: p + 1].reshape(p + 1, d * d)
             first = p * (p + 1) // 2
             self.matrix[first : first + p + 1] = (part.take(lower, 1) + part.take(upper, 1)) / 2
+        self._single = self.matrix.astype(np.float32)
 
     def of_densities(self, densities: np.ndarray) -> np.ndarray:
         """Return the operator of each density in a stack."""
-        return self._unpacked(densities[:, self._rows, self._columns])
+        return self._times(self.matrix, densities[:, self._rows, self._columns])
+
+    def of_changes(self, changes: np.ndarray) -> np.ndarray:
+        """
+        Return :meth:`of_densities` to seven digits, which is enough for a change of a density.
+
+        The time goes into reading the matrix, so single precision halves it.
+        """
+        return self._times(self._single, changes[:, self._rows, self._columns])
 
     def of_orbitals(self, orbitals: np.ndarray) -> np.ndarray:
         """Return the operator of each column of ``orbitals``."""
-        return self._unpacked((orbitals[self._rows] * orbitals[self._columns]).T)
+        return self._times(self.matrix, (orbitals[self._rows] * orbitals[self._columns]).T)
 
-    def _unpacked(self, packed_densities: np.ndarray) -> np.ndarray:
-        rows = packed_densities * self._copies
+    def _times(self, matrix: np.ndarray, packed_densities: np.ndarray) -> np.ndarray:
+        rows = (packed_densities * self._copies).astype(matrix.dtype, order="C")
         if 0 < len(rows) <= _FEW_DENSITIES:
+            symv = ssymv if matrix.dtype == np.float32 else dsymv
             # The transpose is the same matrix, in the layout that BLAS takes without a copy.
-            products = np.array([dsymv(1.0, self.matrix.T, row) for row in rows])
+            products = np.array([symv(1.0, matrix.T, row) for row in rows])
         else:
-            products = rows @ self.matrix
-        return products.take(self._places, axis=1)
+            products = rows @ matrix
+        return products.astype(float, copy=False).take(self._places, axis=1)
 
 
 class OrbitalIntegrals:

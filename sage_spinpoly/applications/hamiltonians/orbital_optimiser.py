@@ -47,17 +47,23 @@ class _Interaction:
     They are few for Hartree-Fock, and one for Mueller's functional, however many the orbitals are.
     """
 
-    def __init__(self, operator: PairOperator, coefficients: np.ndarray) -> None:
+    def __init__(self, operator: PairOperator, coefficients: np.ndarray, orbitals: np.ndarray) -> None:
         values, vectors = np.linalg.eigh(coefficients)
         kept = abs(values) > 1e-14 * abs(values).max()
         self._operator = operator
         self._occupations = vectors.T[kept, None, :]
         #: At [k, 0, i], how much the operator of density k counts for orbital i.
         self.shares = self._occupations * values[kept, None, None]
+        self._first_densities = self._densities(orbitals)
+        #: The operator of each density, in the ``orbitals`` at the start.
+        self.first_operators = operator.of_densities(self._first_densities)
 
-    def operators(self, orbitals: np.ndarray) -> np.ndarray:
-        """Return the operator of each density."""
-        return self._operator.of_densities((orbitals * self._occupations) @ orbitals.T)
+    def _densities(self, orbitals: np.ndarray) -> np.ndarray:
+        return (orbitals * self._occupations) @ orbitals.T
+
+    def changes(self, orbitals: np.ndarray) -> np.ndarray:
+        """Return by how much the operators in other ``orbitals`` differ from the first ones."""
+        return self._operator.of_changes(self._densities(orbitals) - self._first_densities)
 
 
 class OrbitalOptimiser:
@@ -161,14 +167,11 @@ class _Chart:
         square = np.ix_(used, used)
         self._occupations = terms.occupations[used]
         self._parts = (
-            _Interaction(optimiser.coulomb, terms.coulomb[square]),
-            _Interaction(optimiser.exchange, -terms.exchange[square]),
+            _Interaction(optimiser.coulomb, terms.coulomb[square], orbitals[:, used]),
+            _Interaction(optimiser.exchange, -terms.exchange[square], orbitals[:, used]),
         )
         self._shares = np.concatenate([part.shares for part in self._parts])
-        self._first_operators = self._operators(orbitals[:, used])
-
-    def _operators(self, orbitals: np.ndarray) -> np.ndarray:
-        return np.concatenate([part.operators(orbitals) for part in self._parts])
+        self._first_operators = np.concatenate([part.first_operators for part in self._parts])
 
     def _fock_times(self, operators: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Return F_i times column i, for each used orbital i."""
@@ -193,7 +196,9 @@ class _Chart:
         shift, inverse = self.shift(angles)
         old, shift = self._orbitals[:, self._used], shift[:, self._used]
         new = old + shift
-        operators = self._operators(new) if angles.any() else self._first_operators
+        operators = self._first_operators
+        if angles.any():
+            operators = operators + np.concatenate([part.changes(new) for part in self._parts])
         # The energy is quadratic in the densities, so the mean of the old and new operators gives
         # its change exactly. A difference of two energies would lose the digits of a small change.
         mean = (operators + self._first_operators) / 2
