@@ -38,6 +38,29 @@ def _irrep(group: Group, label: Label) -> int:
     return irrep
 
 
+def _irreps_of_states(method: PyscfObject, symmetry: OrbitalSymmetry, S: Rational) -> set[int]:
+    return {root_irrep(root, symmetry) for root in current_roots(method) if root.S in (S, None)}
+
+
+def _compare_with_states(
+    method: PyscfObject, symmetry: OrbitalSymmetry, S: Rational, asked: set[int]
+) -> None:
+    """Give a notice if the calculation has states of other irreps than it ``asked`` for."""
+    group = symmetry.group
+    try:
+        others = [group.label(k) for k in sorted(_irreps_of_states(method, symmetry, S) - asked)]
+    except InputError as error:
+        notify(f"The irrep is taken from wfnsym, but the states do not confirm it. {error}")
+        return
+    if others:
+        notify(
+            f"wfnsym asks for {', '.join(map(group.label, sorted(asked)))}, but this "
+            f"{type(method).__name__} has states of {', '.join(others)}. Its solver ignores "
+            "wfnsym, or has not run since that was set. The Hamiltonian follows wfnsym. For the "
+            f'states of the calculation, pass irrep="{others[0]}".'
+        )
+
+
 def _targets(method: PyscfObject, symmetry: OrbitalSymmetry, S: Rational) -> set[int]:
     """Return the irreps that the calculation asks for or has found. Other spins do not count."""
     if not is_cas(method):
@@ -46,8 +69,10 @@ def _targets(method: PyscfObject, symmetry: OrbitalSymmetry, S: Rational) -> set
     own = [pair for pair in solvers if abs(pair[1][0] - pair[1][1]) == 2 * S] or solvers
     asked = [getattr(solver, "wfnsym", None) for solver, _ in own]
     if all(irrep is not None for irrep in asked):
-        return {_irrep(symmetry.group, str(irrep)) for irrep in asked}
-    return {root_irrep(root, symmetry) for root in current_roots(method) if root.S in (S, None)}
+        targets = {_irrep(symmetry.group, str(irrep)) for irrep in asked}
+        _compare_with_states(method, symmetry, S, targets)
+        return targets
+    return _irreps_of_states(method, symmetry, S)
 
 
 def pyscf_symmetry(

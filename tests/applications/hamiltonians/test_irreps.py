@@ -263,3 +263,12 @@ def test_a_delta_state_is_refused_by_name_or_by_number(mean_field, label):
     cas.fcisolver.wfnsym = label
     with pytest.raises(InputError, match="cannot be singled out"):
         Hamiltonian.from_pyscf(cas, symmetry=True)
+
+
+def test_a_wfnsym_that_the_solver_ignored_gets_a_notice(mean_field):
+    fci = pytest.importorskip("pyscf.fci")
+    cas = mean_field("H 0 0 0; H 0 0 0.74", symmetry="D2h").CASCI(2, 2)
+    cas.fcisolver = fci.direct_spin1.FCISolver(cas.mol).set(wfnsym="B1u")
+    with pytest.warns(Notice, match=r'asks for b1u.*states of ag.*irrep="ag"'):
+        assert Hamiltonian.from_pyscf(cas.run(), symmetry=True).sector.irrep == "b1u"
+    assert Hamiltonian.from_pyscf(cas, irrep="ag").energies(1)[0] == pytest.approx(cas.e_tot)
