@@ -1,5 +1,5 @@
 r"""
-The polytope at work on Hamiltonians: functionals, densities, higher RDMs and mean fields.
+The polytope at work on Hamiltonians: exact and trial functionals, mean fields and higher RDMs.
 
 These results are numerical. Each carries its residual or its gap.
 

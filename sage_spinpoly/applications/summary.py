@@ -61,6 +61,7 @@ class Summary(Result):
 
 
 def _within_reach(name: str, compute: Callable[[], T]) -> T | None:
+    """Return the result, or ``None`` with a notice if it is past a limit or its solver fails."""
     try:
         return compute()
     except (LimitError, ComputationError) as error:

@@ -15,8 +15,8 @@ def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) ->
         run,
         "compute exact reference values for a Hamiltonian\n"
         "From the integrals in an FCIDUMP file, this finds the ensemble of the lowest states, "
-        "checks its occupations, and gives the exact functional and the ensemble Hartree-Fock "
-        "energy.",
+        "checks its occupations, and gives the exact functional. It compares the energy and the "
+        "excitation energies with those of ensemble Hartree-Fock.",
         [
             "examples/h4.FCIDUMP -S 0 -w 0.7,0.3",
             "FCIDUMP -S 1 -w 1/3,1/3,1/3 --format json",

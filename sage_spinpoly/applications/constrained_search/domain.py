@@ -26,13 +26,13 @@ from sage_spinpoly.applications.hamiltonians.arrays import (
     numeric_array,
     real_array,
 )
-from sage_spinpoly.applications.hamiltonians.generators import (
+from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian, polytope_of
+from sage_spinpoly.applications.hamiltonians.many_body import Operator
+from sage_spinpoly.applications.hamiltonians.one_body_bases import (
     diagonal_basis,
     hermitian_basis,
     restricted_basis,
 )
-from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian, polytope_of
-from sage_spinpoly.applications.hamiltonians.many_body import Operator
 from sage_spinpoly.core.aliases import Number, Numbers
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit

@@ -12,8 +12,8 @@ from sage_spinpoly.applications.constrained_search.convex import FunctionalValue
 from sage_spinpoly.applications.constrained_search.domain import Question, question
 from sage_spinpoly.applications.constrained_search.search import Search, SearchSolution
 from sage_spinpoly.applications.hamiltonians.frames import minimise_frame
-from sage_spinpoly.applications.hamiltonians.generators import hermitian_basis
 from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian, refuse_irrep
+from sage_spinpoly.applications.hamiltonians.one_body_bases import hermitian_basis
 from sage_spinpoly.core.aliases import Number, Numbers, Rows
 from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.core.limits import check_limit

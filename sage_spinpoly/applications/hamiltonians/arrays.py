@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import fields
-from typing import Any, TypeAlias
+from dataclasses import Field, fields
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from sage_spinpoly.core.rationals import number_list, rational
 from sage_spinpoly.core.result import Result
 
 #: Numbers in any shape: from NumPy, SciPy or Sage, nested lists, or text.
-ArrayLike: TypeAlias = Any
+ArrayLike: TypeAlias = object
 #: A sparse matrix of SciPy, which ships no type information.
 Sparse: TypeAlias = Any
 
@@ -26,8 +26,8 @@ def numeric_array(value: ArrayLike, name: str) -> np.ndarray:
     """Return a copy of ``value`` in floats, complex only if it has an imaginary part."""
     if isinstance(value, str):
         value = number_list(value, name)
-    elif hasattr(value, "nrows"):  # a Sage matrix
-        value = [list(row) for row in value]
+    elif hasattr(value, "nrows") and hasattr(value, "rows"):  # a Sage matrix
+        value = [list(row) for row in value.rows()]
     elif hasattr(value, "toarray"):
         value = value.toarray()
     try:
@@ -124,13 +124,14 @@ def decimals(values: Iterable[float], places: int = 8) -> str:
     return ", ".join(f"{round(float(x), places) + 0.0:.{places}f}" for x in values)
 
 
-def json_value(value: ArrayLike) -> object:
+def json_value(value: np.ndarray | float | None) -> object:
     """Return a number or an array as JSON data. Infinity is null; complex has two parts."""
-    if np.iscomplexobj(value):
-        return {"real": value.real.tolist(), "imaginary": value.imag.tolist()}
-    if value is None or not np.isfinite(value).all():
+    if value is None:
         return None
-    return np.asarray(value).tolist()
+    array = np.asarray(value)
+    if np.iscomplexobj(array):
+        return {"real": array.real.tolist(), "imaginary": array.imag.tolist()}
+    return array.tolist() if np.isfinite(array).all() else None
 
 
 def report(title: str, rows: dict[str, str], notes: Iterable[str] = ()) -> str:
@@ -142,7 +143,11 @@ def report(title: str, rows: dict[str, str], notes: Iterable[str] = ()) -> str:
 class ArrayResult(Result):
     """A result with arrays in it, declared ``@dataclass(frozen=True, eq=False, repr=False)``."""
 
+    # The decorator of each subclass sets this.
+    __dataclass_fields__: ClassVar[dict[str, Field[object]]]
+
     def __post_init__(self) -> None:
+        """Make the arrays read-only, as the rest of a result is."""
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False

@@ -1,4 +1,4 @@
-"""Local minimisation over matrices with orthonormal columns."""
+"""Local minimisation over *frames*: matrices with orthonormal columns, such as a set of states."""
 
 from __future__ import annotations
 
@@ -25,13 +25,11 @@ def nearest_frame(matrix: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(_polar(matrix)[0])
 
 
-def minimise_frame(
-    objective: Objective, start: np.ndarray, rounds: int, free: np.ndarray | bool = True
-) -> np.ndarray:
+def minimise_frame(objective: Objective, start: np.ndarray, rounds: int) -> np.ndarray:
     """
-    Return the frame that L-BFGS reaches from ``start``. Every matrix stands for its frame.
+    Return the frame that L-BFGS reaches from ``start``.
 
-    Only the ``free`` entries are other than zero. They must form blocks.
+    L-BFGS varies a matrix freely, and the objective sees the frame nearest to it.
     """
 
     def charted(x: np.ndarray) -> tuple[float, np.ndarray]:
@@ -40,15 +38,15 @@ def minimise_frame(
         slope, frame = slope @ right.conj().T, frame @ right.conj().T
         inner = frame.conj().T @ slope
         turn = (inner - inner.conj().T) / (values[:, None] + values)
-        gradient = ((slope - frame @ inner) / values + frame @ turn) @ right * free
+        gradient = ((slope - frame @ inner) / values + frame @ turn) @ right
         return value, gradient.ravel().view(float)
 
-    frame = nearest_frame(start * free) * free
+    frame = nearest_frame(start)
     options = {"maxiter": _STEPS, "maxcor": 30, "ftol": 1e-16, "gtol": 1e-10}
     for _ in range(rounds):
         x = frame.ravel().view(float)
         found = minimize(charted, x, jac=True, method="L-BFGS-B", options=options)
-        frame = nearest_frame(found.x.view(start.dtype).reshape(start.shape)) * free
+        frame = nearest_frame(found.x.view(start.dtype).reshape(start.shape))
         if found.nit < _STEPS:
             break
     return frame

@@ -12,7 +12,6 @@ from sage_spinpoly.applications.hamiltonians.allowed_integrals import symmetric_
 from sage_spinpoly.applications.hamiltonians.arrays import (
     ArrayLike,
     ArrayResult,
-    Sparse,
     hermitian_part,
     real_array,
     two_electron_array,
@@ -31,7 +30,7 @@ from sage_spinpoly.checking.readers.fcidump import (
     read_with_header,
 )
 from sage_spinpoly.checking.readers.fcidump_irreps import numbering_hint, stated_symmetry
-from sage_spinpoly.core.aliases import Document, FilePath, Number, Numbers
+from sage_spinpoly.core.aliases import Document, FilePath, Number, Numbers, SparseMatrix
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.weights import weights_label
 from sage_spinpoly.core.rationals import QQ, integer
@@ -95,11 +94,10 @@ class Hamiltonian(ArrayResult):
         self.__post_init__()
 
     def _restricted(self, symmetry: OrbitalSymmetry, target: int, advice: str) -> Hamiltonian:
+        """Return a copy for the irrep ``target``. ``advice`` ends the error for bad integrals."""
         h, eri = symmetric_integrals(self.h, self.eri, symmetry, advice)
-        result, sector = (
-            copy.copy(self),
-            SymmetricSector(self.sector.without_symmetry(), symmetry, target),
-        )
+        sector = SymmetricSector(self.sector.without_symmetry(), symmetry, target)
+        result = copy.copy(self)
         result._set(sector=sector, h=h, eri=eri)
         result.__post_init__()
         return result
@@ -124,7 +122,16 @@ class Hamiltonian(ArrayResult):
         return self._restricted(symmetry, symmetry.group.irrep(irrep), advice)
 
     def without_symmetry(self) -> Hamiltonian:
-        """Return the Hamiltonian on the states of all irreps."""
+        r"""
+        Return the Hamiltonian on the states of all irreps.
+
+        EXAMPLES::
+
+            sage: from sage_spinpoly.applications import Hamiltonian
+            sage: H = Hamiltonian.hubbard_ring(3, N=2, S=1, U=4, momentum=0)
+            sage: H.energies(1), H.without_symmetry().energies(1)  # abs tol 1e-12
+            ((2.0,), (-1.0,))
+        """
         result = copy.copy(self)
         result._set(sector=self.sector.without_symmetry())
         return result
@@ -173,9 +180,9 @@ class Hamiltonian(ArrayResult):
             stated = stated_symmetry(header, *options)
         else:
             integrals, stated = read_fcidump(path), None
-        h, eri, core_energy, N, twice = integrals
+        h, eri, core_energy, N, ms2 = integrals
         if S is None:
-            S = QQ((abs(N % 2 if twice is None else twice), 2))
+            S = QQ((N % 2 if ms2 is None else abs(ms2), 2))
         H = cls(h, eri, N, S, core_energy, complex_orbitals=True)
         advice = "Check the orbitals' irreps. If ORBSYM counts from 0, add --numbering pyscf."
         if orbsym is not None or numbering is not None:
@@ -201,8 +208,8 @@ class Hamiltonian(ArrayResult):
         r"""
         Take all orbitals of an RHF or ROHF object, or the active ones of a CASCI or CASSCF.
 
-        ``S`` defaults to the spin of the calculation. What its energy holds and the Hamiltonian
-        does not, such as a solvent, gets a notice.
+        ``S`` defaults to the spin of the calculation. If its energy has a term that the integrals
+        lack, such as a solvent, you get a notice.
 
         With ``symmetry=True`` the states have one irrep: that of ``wfnsym``, or else that of the
         calculation's states. ``irrep`` names another. Linear molecules and atoms use D2h or C2v.
@@ -216,11 +223,12 @@ class Hamiltonian(ArrayResult):
             (-1.137284,)
         """
         symmetry = symmetry or irrep is not None
-        H = cls(*pyscf_integrals(method, S, symmetry))
+        h, eri, N, spin, core_energy = pyscf_integrals(method, S, symmetry)
+        H = cls(h, eri, N, spin, core_energy)
         if not symmetry:
             return H
         advice = "The orbitals mix irreps, or a field or an embedding lowers the symmetry."
-        return H._restricted(*pyscf_symmetry(method, H.sector.S, irrep), advice)
+        return H._restricted(*pyscf_symmetry(method, spin, irrep), advice)
 
     @classmethod
     def hubbard(
@@ -266,9 +274,10 @@ class Hamiltonian(ArrayResult):
         EXAMPLES::
 
             sage: from sage_spinpoly.applications import Hamiltonian
-            sage: [Hamiltonian.hubbard_ring(3, N=2, S=1, U=4, momentum=K).energies(1) for K in (0, 1)]  # abs tol 1e-12
+            sage: rings = [Hamiltonian.hubbard_ring(3, N=2, S=1, U=4, momentum=K) for K in (0, 1)]
+            sage: [H.energies(1) for H in rings]  # abs tol 1e-12
             [(2.0,), (-1.0,)]
-        """  # noqa: E501
+        """
         H = cls(*ring_integrals(sites, U, t), N, S, complex_orbitals=True)
         d = H.sector.d
         return H if momentum is None else H.with_symmetry(f"Z{d}", range(d), momentum)
@@ -288,7 +297,7 @@ class Hamiltonian(ArrayResult):
         """
         return generators(self.sector).basis
 
-    def generator(self, i: Number, j: Number) -> Sparse:
+    def generator(self, i: Number, j: Number) -> SparseMatrix:
         r"""
         Return the sparse matrix of E_ij, which moves an electron from orbital ``j`` to ``i``.
 
@@ -310,7 +319,7 @@ class Hamiltonian(ArrayResult):
             )
         return generators(self.sector).single(i, j)
 
-    def matrix(self) -> Sparse:
+    def matrix(self) -> SparseMatrix:
         r"""
         Return the sparse matrix of the Hamiltonian, core energy included.
 
@@ -359,8 +368,8 @@ def polytope_of(H: Hamiltonian, w: Numbers) -> tuple[SpinPolytope, np.ndarray]:
 
 
 def twice_spin_of(H: Hamiltonian) -> int:
-    """Return 2S: the number of singly occupied orbitals in the highest weight."""
-    return list(H.sector.without_symmetry().highest_weight()).count(1)
+    """Return 2S, the least number of singly occupied orbitals."""
+    return H.sector.without_symmetry().highest_weight().count(1)
 
 
 def refuse_irrep(H: Hamiltonian, what: str) -> None:

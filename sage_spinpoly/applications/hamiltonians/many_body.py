@@ -12,7 +12,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from sage_spinpoly.applications.hamiltonians.allowed_integrals import transfers
 from sage_spinpoly.applications.hamiltonians.arrays import Sparse
-from sage_spinpoly.applications.hamiltonians.generators import hermitian_basis, restricted_basis
+from sage_spinpoly.applications.hamiltonians.one_body_bases import hermitian_basis, restricted_basis
 from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.representation.sector import Sector
@@ -30,12 +30,17 @@ _LANCZOS_STATES = 30
 
 
 class _Channel(NamedTuple):
-    """The terms ``coupling[a, b] A_a^T A_b`` whose one-body operators A lead to one irrep."""
+    """
+    A part of the operator: the sum of ``coupling[a, b] A_a^T A_b`` over one-body operators A.
+
+    All A of a channel take the states to the same irrep. Without a symmetry there is one channel.
+    """
 
     #: The matrices of the A, as flattened rows.
     basis: Sparse
     #: The A on the states, one below the other.
     excite: Sparse
+    #: The integrals, in the basis of the A.
     coupling: np.ndarray
 
     def apply(self, states: np.ndarray) -> np.ndarray:
@@ -46,7 +51,10 @@ class _Channel(NamedTuple):
 
     def diagonal(self, occupations: np.ndarray) -> np.ndarray:
         """Return their diagonal on the basis states with these ``occupations``."""
-        (size, d), coupling, excite = occupations.shape, self.coupling.real, self.excite
+        size, d = occupations.shape
+        coupling, excite = self.coupling.real, self.excite
+        # A_a takes a basis state to a multiple of itself, which counts electrons, and to others.
+        # Different A_a lead to different others, so those enter only with coupling[a, a].
         counts = self.basis[:, np.arange(d) * (d + 1)] @ occupations.T
         owners = excite.tocoo().row // (excite.shape[0] // len(coupling))
         norms = np.bincount(owners * size + excite.indices, excite.data**2, counts.size)
@@ -55,7 +63,11 @@ class _Channel(NamedTuple):
 
 
 def _excitations(sector: Sector, basis: Sparse) -> list[tuple[Sparse, Sparse]]:
-    """Split ``basis`` by the irrep that it leads to. The part that keeps the irrep is first."""
+    """
+    Group the one-body operators of ``basis`` by the irrep to which they take the states.
+
+    Each group comes with its matrices on the states. The group that keeps the irrep is first.
+    """
     E, symmetry = generators(sector), sector.symmetry
     if symmetry is None or not isinstance(E, SymmetricGenerators):
         return [(basis, E.stacked(basis))]
@@ -97,12 +109,19 @@ class Operator:
             _Channel(rows, excite, rows @ (rows @ square.T).T / 2)
             for rows, excite in _excitations(sector, basis)
         ]
+        # The number operator divided by N, in the basis of the first channel.
         self._unit = self._channels[0].basis @ np.eye(d).ravel() / max(sector.N, 1)
         self._channels = self.plus(h - np.einsum("prrq->pq", eri) / 2)._channels
 
     def plus(self, h: np.ndarray) -> Operator:
-        """Return the sum with a one-body operator, which is two-body when multiplied by N / N."""
-        (first, *rest), result = self._channels, copy.copy(self)
+        """
+        Return the sum of this operator and the one-body operator ``h``.
+
+        The number operator divided by N is 1 on all states. So ``h`` times it is a product of two
+        one-body operators, and joins the first channel.
+        """
+        first, *rest = self._channels
+        result = copy.copy(self)
         product = np.outer(self._unit, first.basis @ h.ravel()) / 2
         coupling = first.coupling + product + product.conj().T
         result._channels = [first._replace(coupling=coupling), *rest]

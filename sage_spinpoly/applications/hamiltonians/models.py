@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import Any, TypeAlias
+from collections.abc import Hashable, Iterable
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,16 +14,17 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import integer
 
 #: A number of sites, a Sage or NetworkX graph, or a list of bonds.
-Lattice: TypeAlias = Any
+Lattice: TypeAlias = object
 
 
-def _sites_and_bonds(graph: Lattice) -> tuple[list[Hashable], list[tuple[Any, ...]]]:
-    if hasattr(graph, "edge_iterator"):  # Sage
-        sites = list(graph)
-        bonds = [edge if graph.weighted() else edge[:2] for edge in graph.edge_iterator()]
-    elif hasattr(graph, "nodes"):  # NetworkX
+def _sites_and_bonds(graph: Lattice) -> tuple[list[Hashable], list[tuple[Hashable, ...]]]:
+    """Return the sites, sorted if they can be, and each bond as two sites and perhaps a factor."""
+    if hasattr(graph, "edges") and hasattr(graph, "weighted") and hasattr(graph, "vertices"):
+        sites = graph.vertices(sort=False)  # Sage
+        bonds = [edge if graph.weighted() else edge[:2] for edge in graph.edges(sort=False)]
+    elif hasattr(graph, "nodes") and hasattr(graph, "edges"):  # NetworkX
         sites, bonds = list(graph.nodes), list(graph.edges(data="weight", default=1))
-    elif isinstance(graph, str) or not hasattr(graph, "__iter__"):
+    elif isinstance(graph, str) or not isinstance(graph, Iterable):
         d = integer(graph, "The number of sites", least=1)
         check_orbital_count(d)
         return list(range(d)), [(i, i + 1) for i in range(d - 1)]

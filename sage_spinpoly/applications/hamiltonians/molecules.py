@@ -62,31 +62,39 @@ def _real_orbitals(method: PyscfObject) -> np.ndarray:
     return orbitals
 
 
-def _energy_error(method: PyscfObject, h: np.ndarray, eri: np.ndarray, core: float) -> float:
-    """Return the energy that these integrals give the object's first state, less its own."""
+def _energy_error(method: PyscfObject, h: np.ndarray, eri: np.ndarray, core: float) -> float | None:
+    """
+    Return the energy that these integrals give the object's first state, less its own energy.
+
+    It is ``None`` if there is no such state to compare, or its CI vector is too long.
+    """
     d = len(h)
     if hasattr(method, "ncas"):
         roots = current_roots(method) if comb(d, d // 2) ** 2 <= _LONGEST_VECTOR else []
         if not roots or not is_full_vector((root := roots[0]).vector):
-            return 0
+            return None
         fci = require("pyscf.fci", "pyscf", "A Hamiltonian from PySCF")
         energy = fci.direct_spin1.energy(h, eri, root.vector, d, root.electrons)
         return float(energy + core - np.ravel(getattr(method, "e_states", method.e_tot))[0])
     n = np.asarray(method.mo_occ)
     if not method.converged or n.shape != (d,) or not np.isin(n, (0, 1, 2)).all():
-        return 0
+        return None
     coulomb, exchange = np.einsum("ppqq->pq", eri), np.einsum("pqqp->pq", eri)
     pairs = n @ coulomb @ n - sum(spin @ exchange @ spin for spin in (n > 0, n > 1))
     return float(n @ h.diagonal() + pairs / 2 + core - method.e_tot)
 
 
-def _point_out_the_rest(method: PyscfObject, h: np.ndarray, eri: np.ndarray, core: float) -> None:
+def _notify_of_missing_terms(
+    method: PyscfObject, h: np.ndarray, eri: np.ndarray, core: float
+) -> None:
+    """Name the known terms that the integrals lack. Without any, compare the energies."""
     terms = [text for key, text in _LEFT_OUT.items() if getattr(method, key, None)]
     if not terms and hasattr(_mean_field(method), "with_solvent"):
         terms = [_LEFT_OUT["with_solvent"]]
     for term in terms:
         notify(f"The Hamiltonian leaves out {term}. Its energies are not those of the calculation.")
-    if not terms and abs(error := _energy_error(method, h, eri, core)) > _AGREEMENT:
+    error = None if terms else _energy_error(method, h, eri, core)
+    if error is not None and abs(error) > _AGREEMENT:
         notify(
             f"The Hamiltonian gives the state of this {type(method).__name__} an energy that is "
             f"{error:+.2g} from its e_tot. The calculation has a term or an approximation that "
@@ -112,6 +120,7 @@ def pyscf_integrals(
     else:
         h, core = orbitals.T @ method.get_hcore() @ orbitals, method.energy_nuc()
         # A second-order solver may fit integrals for its steps alone. The energy is that of _scf.
+        # Stored integrals come first, since they are what the calculation used.
         inner = _mean_field(method)
         stored = getattr(inner, "_eri", None)  # a model Hamiltonian has nothing else
         if stored is None and hasattr(getattr(inner, "with_df", None), "ao2mo"):
@@ -121,5 +130,5 @@ def pyscf_integrals(
     eri = np.asarray(eri)
     if eri.size == len(h) ** 4:
         eri = eri.reshape((len(h),) * 4)
-    _point_out_the_rest(method, h, ao2mo.restore(1, eri, len(h)), core)
+    _notify_of_missing_terms(method, h, ao2mo.restore(1, eri, len(h)), core)
     return h, eri, N, S, core

@@ -47,7 +47,9 @@ class _Interaction:
     They are few for Hartree-Fock, and one for Mueller's functional, however many the orbitals are.
     """
 
-    def __init__(self, operator: PairOperator, coefficients: np.ndarray, orbitals: np.ndarray) -> None:
+    def __init__(
+        self, operator: PairOperator, coefficients: np.ndarray, orbitals: np.ndarray
+    ) -> None:
         values, vectors = np.linalg.eigh(coefficients)
         kept = abs(values) > 1e-14 * abs(values).max()
         self._operator = operator

@@ -31,7 +31,7 @@ _TOLERANCE = 1e-11
 _TIED = 1e-10
 
 
-class Trial(NamedTuple):
+class Iterate(NamedTuple):
     """A 1RDM, by its occupations and the integrals in its natural orbitals, and its energy."""
 
     point: DomainPoint
@@ -41,7 +41,7 @@ class Trial(NamedTuple):
 
 
 class Tangent(NamedTuple):
-    """The linear approximation of the energy at a trial, and its minimum over the domain."""
+    """The linear approximation of the energy at an iterate, and its minimum over the domain."""
 
     #: The gradient by the 1RDM, in the natural orbitals.
     gradient: np.ndarray
@@ -49,7 +49,7 @@ class Tangent(NamedTuple):
     vertex: np.ndarray
     #: Its orbitals, as columns in the natural orbitals.
     orbitals: np.ndarray
-    #: How far the approximation there lies below the energy of the trial.
+    #: How far the approximation there lies below the energy of the iterate.
     gap: float
 
 
@@ -63,13 +63,15 @@ class Descent:
         self.blocks, self.weights = optimiser.blocks, np.array(P.weights, dtype=float)
         self.tolerance = _TOLERANCE * optimiser.scale
 
-    def trial(self, point: DomainPoint, orbitals: np.ndarray) -> Trial:
+    def evaluated(self, point: DomainPoint, orbitals: np.ndarray) -> Iterate:
         """Return these occupations in these orbitals, with their energy."""
         integrals = self.optimiser.integrals(orbitals)
         terms = self.functional.coefficients(point.occupations)
-        return Trial(point, integrals, integrals.energy(terms))
+        return Iterate(point, integrals, integrals.energy(terms))
 
-    def start(self, orbitals: np.ndarray, levels: np.ndarray, random: np.random.Generator) -> Trial:
+    def start(
+        self, orbitals: np.ndarray, levels: np.ndarray, random: np.random.Generator
+    ) -> Iterate:
         """Return a point off the boundary, near the vertex that fills the orbital ``levels``."""
         lineups = low_lineups(self.P, levels, 2 * levels.std() or 1.0, 12, random)
         vertices = np.unique(self.weights @ np.array(lineups[1:] or lineups, dtype=float), axis=0)
@@ -78,16 +80,16 @@ class Descent:
         point = point.towards(self.weights @ np.array(lineups[0], dtype=float), 0.98)
         n = point.shares @ point.vertices
         means = self.optimiser.same_irrep @ n / self.optimiser.same_irrep.sum(axis=1)
-        return self.trial(replace(point, occupations=0.98 * n + 0.02 * means), orbitals)
+        return self.evaluated(replace(point, occupations=0.98 * n + 0.02 * means), orbitals)
 
-    def tangent(self, trial: Trial) -> Tangent:
+    def tangent(self, current: Iterate) -> Tangent:
         """
-        Return the tangent at a point very near ``trial``, whose occupations all differ.
+        Return the tangent at a point very near ``current``, whose occupations all differ.
 
         A rotation by a small angle changes the entry [i, j] of the 1RDM by that angle times
         n_j - n_i. So the torque gives the entries of the gradient beside its diagonal.
         """
-        n, integrals = trial.point.occupations, trial.integrals
+        n, integrals = current.point.occupations, current.integrals
         near, slopes, _ = self.functional.derivatives(n, integrals)
         terms, near_terms = self.functional.coefficients(n), self.functional.coefficients(near)
         torque, distances = integrals.torque(near_terms), near - near[:, None]
@@ -104,61 +106,63 @@ class Descent:
         gap = slopes @ near - levels @ vertex - integrals.energy_change(terms, near_terms)
         return Tangent(gradient, vertex, orbitals, max(float(gap), 0.0))
 
-    def _untied(self, trial: Trial, gradient: np.ndarray) -> Trial:
+    def _untied(self, current: Iterate, gradient: np.ndarray) -> Iterate:
         """Choose the orbitals of equal occupations so that the first has the most to gain."""
-        n, groups = trial.point.occupations, []
+        n, groups = current.point.occupations, []
         for block in map(np.array, self.blocks):
             ends = np.flatnonzero(-np.diff(n[block]) > _TIED) + 1
             groups += [tuple(group.tolist()) for group in np.split(block, ends)]
         if len(groups) == len(n):
-            return trial
+            return current
         # The eigenvectors are best. Some functionals change under that mixing, though the 1RDM
         # does not, and for those the orbitals are only sorted.
         for matrix in (gradient, np.diag(gradient.diagonal())):
             rotation = eigh_by_blocks(matrix, tuple(groups))[1]
             if abs(rotation.diagonal()).min() > 1 - 1e-6:
                 break
-            turned = self.trial(trial.point, trial.integrals.orbitals @ rotation)
-            if turned.energy <= trial.energy + self.tolerance / 2:
+            turned = self.evaluated(current.point, current.integrals.orbitals @ rotation)
+            if turned.energy <= current.energy + self.tolerance / 2:
                 return turned
-        return trial
+        return current
 
-    def _towards_vertex(self, trial: Trial, tangent: Tangent) -> Trial | None:
+    def _towards_vertex(self, current: Iterate, tangent: Tangent) -> Iterate | None:
         """Return a lower 1RDM on the line to the tangent's best one, if a few tries find it."""
         target = (tangent.orbitals * tangent.vertex) @ tangent.orbitals.T
         for share in 10.0 ** -np.arange(7):
             if share * tangent.gap < 10 * self.tolerance:
                 break
-            one_rdm = (1 - share) * np.diag(trial.point.occupations) + share * target
+            one_rdm = (1 - share) * np.diag(current.point.occupations) + share * target
             values, rotation = eigh_by_blocks(-one_rdm, self.blocks)
             n = (-values).clip(0, self.functional.full)
-            point = replace(trial.point.towards(tangent.vertex, share), occupations=n)
-            moved = self.trial(point, trial.integrals.orbitals @ rotation)
-            if moved.energy < trial.energy - self.tolerance:
+            point = replace(current.point.towards(tangent.vertex, share), occupations=n)
+            moved = self.evaluated(point, current.integrals.orbitals @ rotation)
+            if moved.energy < current.energy - self.tolerance:
                 return moved
         return None
 
-    def _iteration(self, trial: Trial) -> Trial:
+    def _iteration(self, current: Iterate) -> Iterate:
         point = improved_occupations(
-            self.functional, trial.point, trial.integrals, self.blocks, self.optimiser.scale
+            self.functional, current.point, current.integrals, self.blocks, self.optimiser.scale
         )
         terms = self.functional.coefficients(point.occupations)
-        return self.trial(point, self.optimiser.round(trial.integrals, terms, 0.03, 1e-17).orbitals)
+        return self.evaluated(
+            point, self.optimiser.round(current.integrals, terms, 0.03, 1e-17).orbitals
+        )
 
     def run(
-        self, trial: Trial, iterations: int, show: Callable[[float], None]
-    ) -> tuple[Trial, bool]:
+        self, current: Iterate, iterations: int, show: Callable[[float], None]
+    ) -> tuple[Iterate, bool]:
         """Return the lowest point, and whether it converged. ``show`` is given each energy."""
-        tangent = self.tangent(trial)
+        tangent = self.tangent(current)
         for _ in range(iterations):
-            before = trial.energy
-            trial = trial._replace(point=trial.point.towards(tangent.vertex, 0))
-            trial = self._iteration(self._untied(trial, tangent.gradient))
-            tangent = self.tangent(trial)
-            show(trial.energy)
-            if trial.energy > before - self.tolerance:
-                lower = self._towards_vertex(trial, tangent)
+            before = current.energy
+            current = current._replace(point=current.point.towards(tangent.vertex, 0))
+            current = self._iteration(self._untied(current, tangent.gradient))
+            tangent = self.tangent(current)
+            show(current.energy)
+            if current.energy > before - self.tolerance:
+                lower = self._towards_vertex(current, tangent)
                 if lower is None:
-                    return trial, True
-                trial, tangent = lower, self.tangent(lower)
-        return trial, False
+                    return current, True
+                current, tangent = lower, self.tangent(lower)
+        return current, False

@@ -17,7 +17,7 @@ from sage_spinpoly.applications.hamiltonians.hamiltonian import (
 )
 from sage_spinpoly.applications.hamiltonians.orbital_optimiser import OrbitalOptimiser
 from sage_spinpoly.applications.trial_functionals.convexity import is_repulsive, probe
-from sage_spinpoly.applications.trial_functionals.descent import Descent, Trial
+from sage_spinpoly.applications.trial_functionals.descent import Descent, Iterate
 from sage_spinpoly.applications.trial_functionals.functional import (
     CoefficientFunction,
     Functional,
@@ -126,7 +126,7 @@ class FunctionalMinimum(ArrayResult):
         return report(f"Minimum of a functional for {setting(self.polytope)}", rows, notes)
 
 
-def _starts(descent: Descent, count: int, random: np.random.Generator) -> Iterator[Trial]:
+def _starts(descent: Descent, count: int, random: np.random.Generator) -> Iterator[Iterate]:
     """Yield the two natural guesses, the lower one first, and then random points."""
     optimiser = descent.optimiser
     d = len(optimiser.H.h)
@@ -134,7 +134,7 @@ def _starts(descent: Descent, count: int, random: np.random.Generator) -> Iterat
     levels = eigh_by_blocks(optimiser.H.h, optimiser.blocks)[0]
     # The orbitals of a calculation come in the order of their energies.
     natural = [descent.start(from_h, levels, random), descent.start(given, np.arange(d), random)]
-    yield from sorted(natural, key=lambda trial: trial.energy)[:count]
+    yield from sorted(natural, key=lambda current: current.energy)[:count]
     for _ in range(count - 2):
         noisy = levels + levels.std() * random.standard_normal(d) / 4
         yield descent.start(optimiser.shaken(np.zeros((d, d)), random), noisy, random)
@@ -197,7 +197,7 @@ def minimize_functional(
     descent = Descent(optimiser, P, functional)
     repulsive = functional.like_mueller and is_repulsive(optimiser)
 
-    found: list[tuple[Trial, bool]] = []
+    found: list[tuple[Iterate, bool]] = []
     with progress_bar(progress, desc="Functional", unit=" iterations", delay=3) as bar:
 
         def show(energy: float) -> None:

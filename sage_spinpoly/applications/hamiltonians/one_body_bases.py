@@ -1,4 +1,4 @@
-"""Bases of the one-body operators, which are combinations of the generators E_ij."""
+"""Bases of the one-body operators. An operator sum(h[i, j] E_ij) is given by its matrix h."""
 
 from __future__ import annotations
 
