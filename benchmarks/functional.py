@@ -1,4 +1,4 @@
-"""The relaxed functional of Hubbard chains and of molecules, against the exact ensemble."""
+"""The relaxed functional against the exact ensemble, and the orbital optimiser against PySCF."""
 
 from __future__ import annotations
 
@@ -8,13 +8,48 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from benchmarks.measure import Row, current, measured, released
+from benchmarks.measure import Row, current, in_turns, measured, released
 from sage_spinpoly.applications import (
     Hamiltonian,
     ensemble_hartree_fock,
     exact_ensemble,
+    minimize_functional,
     relaxed_functional,
 )
+
+_ETHYLENE = (
+    "C 0 0 0.6695; C 0 0 -0.6695; H 0 0.9289 1.2321; H 0 -0.9289 1.2321; "
+    "H 0 0.9289 -1.2321; H 0 -0.9289 -1.2321"
+)
+
+
+def _ethylene() -> Iterator[Row]:
+    """Yield the orbital optimiser against PySCF. Our times include making the Hamiltonian."""
+    import pyscf
+
+    molecule, w = pyscf.M(atom=_ETHYLENE, basis="cc-pvdz", verbose=0), [0.5, 0.5]
+    rhf = molecule.RHF().run()
+
+    def casscf() -> float:
+        return molecule.RHF().run().CASSCF(2, 2).fix_spin_(ss=0).state_average_(w).run().e_tot
+
+    def hartree_fock() -> float:
+        return ensemble_hartree_fock(Hamiltonian.from_pyscf(rhf), w).energy
+
+    def mueller() -> float:
+        H = Hamiltonian.from_pyscf(rhf)
+        return minimize_functional(H, w, exchange=lambda n: np.sqrt(np.outer(n, n))).gap
+
+    # Neither side is to pay for loading its modules.
+    casscf()
+    Hamiltonian.from_pyscf(rhf)
+    theirs, mean_field, functional = in_turns(casscf, hartree_fock, mueller)
+    for what, run, most in (
+        ("ensemble Hartree-Fock", mean_field, 3),
+        (f"Mueller's functional (gap {functional.value:.0e})", functional, 10),
+    ):
+        what = f"Ethylene in cc-pVDZ, two singlets: {what} / PySCF's RHF and SA-CASSCF(2, 2)"
+        yield Row(what, run.seconds, theirs.seconds, goal=f"at most {most}")
 
 
 def _points(H: Hamiltonian, w: list[float]) -> Iterator[tuple[str, np.ndarray]]:
@@ -72,7 +107,7 @@ def _symmetric(name: str, H: Hamiltonian, w: list[float]) -> Iterator[Row]:
 
 
 def rows() -> Iterator[Row]:
-    """Yield the time of a value against that of the exact ensemble."""
+    """Yield all comparisons."""
     H, w = Hamiltonian.hubbard(6, N=6, S=0, U=4), [0.5, 0.3, 0.2]
     exact = measured(lambda: exact_ensemble(Hamiltonian.hubbard(6, N=6, S=0, U=4), w).energy)
     for name, gamma in _points(H, w):
@@ -83,6 +118,7 @@ def rows() -> Iterator[Row]:
     yield from _large("Hubbard chain", Hamiltonian.hubbard(8, N=8, S=0, U=4), w, turned=True)
     yield from _large("Hubbard chain", Hamiltonian.hubbard(10, N=10, S=0, U=4), w)
     if find_spec("pyscf"):
+        yield from _ethylene()
         yield from _large("N2", _nitrogen(8), w)
         yield from _large("N2", _nitrogen(10), w)
         yield from _symmetric("N2 in D2h", _nitrogen(10, symmetry=True), w)

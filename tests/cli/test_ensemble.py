@@ -16,6 +16,11 @@ def test_json_is_consistent(spinpoly):
     assert total == pytest.approx(found["ensemble_energy"], abs=1e-8)
     assert 0 < found["hartree_fock_energy"] - found["ensemble_energy"] < 0.2
     assert sum(found["occupations"]) == pytest.approx(4)
+    assert found["excitation_energies"] == pytest.approx([high - low])
+    lower, upper = found["hartree_fock_levels"]
+    assert low < lower and high < upper
+    assert found["hartree_fock_excitation_energies"] == pytest.approx([upper - lower])
+    assert spinpoly("ensemble", EXAMPLE, "-w", "1,1")[1].count("excitation energies") == 2
     assert (found["format_version"], found["representable"], found["unique"]) == (1, True, True)
 
 
