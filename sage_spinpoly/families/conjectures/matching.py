@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice, product
 
+from sage_spinpoly.core.errors import LimitError
 from sage_spinpoly.core.limits import limits_lifted
 from sage_spinpoly.core.polytope.weights import stops_of
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.arithmetic import UndefinedError
 from sage_spinpoly.families.conjectures.family_completeness import Givers
 from sage_spinpoly.families.conjectures.in_a_family import Proof
-from sage_spinpoly.families.conjectures.in_one_sector import Trial
+from sage_spinpoly.families.conjectures.in_one_sector import Trial, gaps
 from sage_spinpoly.families.conjectures.instances import (
     instance_in,
     instances,
@@ -22,6 +25,7 @@ from sage_spinpoly.families.conjectures.judging import refuted
 from sage_spinpoly.families.conjectures.statement import Statement, StatementPart
 from sage_spinpoly.families.conjectures.verdict import Verdict
 from sage_spinpoly.families.family import ConstraintFamily, family_of
+from sage_spinpoly.families.rational_functions import factors
 from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.families.symbolic import Facet, FamilyConstraint
 from sage_spinpoly.relaxed.facets import enumeration
@@ -33,6 +37,8 @@ from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
 _PATIENCE = 300
 # How many members of a series are looked at in such a sector.
 _LONGEST_SERIES = 200
+# How many ways to break the conditions of the other lines are tried.
+_WAYS = 32
 
 
 class Matching:
@@ -86,10 +92,41 @@ class Matching:
         kept = set(used)
         for k, part in self.parts:
             if lacking and k not in kept:
-                sectors = Proof(part, self.scope, _PATIENCE).some_sectors()
+                sectors = self._promising_sectors(part, kept)
                 if any(self._adds(part, sector, lacking, kept) for sector in sectors):
                     kept.add(k)
         return kept - used
+
+    def _promising_sectors(self, part: StatementPart, kept: set[int]) -> Iterator[Sector]:
+        """
+        Yield sectors in which ``part`` may give a facet that the ``kept`` lines do not.
+
+        First come any in which it applies, then those in which it is tight. In the last ones each
+        kept line that has conditions misses one of them.
+        """
+        yield from Proof(part, self.scope, _PATIENCE).some_sectors()
+        yield from self._tight_sectors(part)
+        others = (other for k, other in self.parts if k in kept and not other.series)
+        conditions = [own for other in others if (own := Proof(other, self.scope).conditions)]
+        if not conditions:
+            return
+        for missed in islice(product(*conditions), None if limits_lifted() else _WAYS):
+            proof = Proof(part, self.scope, _PATIENCE)
+            proof.conditions += [-condition - 1 for condition in missed]
+            yield from proof.some_sectors()
+
+    def _tight_sectors(self, part: StatementPart) -> Iterator[Sector]:
+        """Yield sectors in which the room that ``part`` leaves elsewhere shrinks to 0."""
+        proof = Proof(part, self.scope, _PATIENCE)
+        pending = deque([proof.admitted_case()])
+        with suppress(LimitError):
+            for case, _ in proof.cases(pending):
+                margins = next(proof.branches(case)).margins
+                room = factors(gaps(margins, self.scope.weights)[-1])[0]
+                if case.corner().sign(room) == 0:
+                    yield proof.family.sector(case.corner().values)
+                elif not case.is_nonzero(room):
+                    pending += case.split(room)
 
     def _adds(
         self, part: StatementPart, sector: Sector, lacking: list[FamilyConstraint], kept: set[int]

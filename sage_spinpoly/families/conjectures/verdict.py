@@ -68,7 +68,7 @@ def strength_in_words(tight: bool | None, facet: bool | None) -> str:
     if not tight:
         return "It is not tight, and so no facet: the right side can be improved."
     if facet is None:
-        return "It is tight."
+        return "It is tight. Whether it is a facet has not been shown."
     return f"It is tight, {'and a facet' if facet else 'but no facet: other constraints imply it'}."
 
 
@@ -229,7 +229,7 @@ class Verdict(Result):
         EXAMPLES::
 
             sage: from sage_spinpoly import verify
-            sage: print(verify("l[1] <= 3/2", N=2, S=0, d=2, w=[3, 1]).refutation())
+            sage: print(verify("l[1] <= 3/2", N=2, S=0, d=2, w=[3/4, 1/4]).refutation())
             N = 2, S = 0, d = 2, w = (3/4, 1/4)
             occupations: (7/4, 1/4)
             lineup: 20 -> 11

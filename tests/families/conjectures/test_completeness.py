@@ -172,6 +172,7 @@ def test_an_equation_is_two_inequalities():
         f"{FACET} if K = 7",
         f"{FACET} if d >= 2*N + 5",
         f"{FACET} + K - 1",
+        f"{FACET} + (K - 9)^2",
         "l[1] <= 1 + w1 if K = 1",
     ],
 )
@@ -179,6 +180,19 @@ def test_a_line_that_gives_a_facet_in_some_sectors_is_not_redundant(line):
     found = verify_all([*PAULI, line, f"0 + {line}", f"{FACET} + 1 if K >= 2"], 2, S=0)
     assert list(map(repr, found.missing)) == [FACET]
     assert found.redundant == (f"0 + {line}", f"{FACET} + 1 if K >= 2")
+
+
+@pytest.mark.parametrize(
+    ("conditions", "spare"),
+    [
+        (["K >= 3", "d >= 2*K + 30"], 0),
+        (["K >= 6", "K <= 2", "d >= 2*K + 30"], 0),
+        (["K >= 3", "K >= 5"], 1),
+    ],
+)
+def test_a_line_that_fills_part_of_a_gap_is_not_redundant(conditions, spare):
+    found = verify_all([*PAULI, *(f"{FACET} if {x}" for x in conditions)], 2, S=0)
+    assert found.missing and len(found.redundant) == spare
 
 
 def test_half_of_an_equation_is_not_redundant():
