@@ -5,11 +5,17 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
 
 from sage_spinpoly.cli import common
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.files import check_writable
+
+if TYPE_CHECKING:
+    from sage_spinpoly.core.result import Result
+    from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 
 def register(subparsers: common.Subparsers) -> None:
@@ -55,24 +61,27 @@ def _prove(arguments: argparse.Namespace) -> int:
         check_writable(arguments.checker or ".")
         if os.path.realpath(arguments.checker) == os.path.realpath(arguments.output or "."):
             raise InputError("-o and --checker name the same file. Give each its own.")
-    # A refusal comes before the long search.
+    # Both a sector and a polytope have `estimate` and `constraints`. A sector needs to be told r.
+    estimate: Callable[..., Result]
+    constraints: Callable[..., UnrelaxedSystem]
     if arguments.w is None:
-        source: Any = common.sector_of(arguments)
-        checked_rank(source, arguments.r)
-        require_provable(source)
-        rank = {"r": arguments.r, "relaxed": False}
+        sector = common.sector_of(arguments)
+        r = checked_rank(sector, arguments.r)
+        estimate = partial(sector.estimate, r, relaxed=False)
+        constraints = partial(sector.constraints, r, relaxed=False)
     else:
-        source, rank = common.polytope_of(arguments), {}
-        require_provable(source.sector)
+        polytope = common.polytope_of(arguments)
+        sector, estimate, constraints = polytope.sector, polytope.estimate, polytope.constraints
+    require_provable(sector)  # before the long search
     if arguments.estimate:
         if arguments.output:
             raise InputError("--estimate makes no proof to write. Leave -o out.")
         notify("This is the search for the list. The witnesses take some time on top of it.")
-        common.emit(arguments, source.estimate(**rank, backend=arguments.backend))
+        common.emit(arguments, estimate(backend=arguments.backend))
         return 0
 
     options = {**common.run_options(arguments), "seed": integer(arguments.seed, "seed", least=0)}
-    proof = prove(source.constraints(**rank, **options) if rank else source, **options)
+    proof = prove(constraints(**options), **options)
     if arguments.output or arguments.format == "json":
         common.write(arguments, proof.formatted("json"))
     if arguments.checker:
