@@ -44,6 +44,15 @@ def _printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def _remark_on_the_slack(report: CheckReport) -> str | None:
+    """Say if the column of slacks rests on less than the list of all constraints."""
+    if report.slacks is not None or not report.representable:
+        return None
+    if isinstance(report, Membership):
+        return "The list of constraints was not computed. Only partial sums were compared."
+    return "The list of constraints was not computed, so no slack is given."
+
+
 class CheckRow(NamedTuple):
     r"""
     One row of a :class:`CheckTable`: the report on a calculation or root, or why there is none.
@@ -89,6 +98,8 @@ class CheckRow(NamedTuple):
         notes = [note for note in self.report.notes if not isinstance(note, Origin)]
         if isinstance(self.report, CheckReport) and self.report.numerical:
             notes.append("The verdict is numerical.")
+        if self.checked is not None and (remark := _remark_on_the_slack(self.checked)):
+            notes.append(remark)
         return notes
 
     @property

@@ -151,3 +151,26 @@ def test_the_geometry_of_a_log(tmp_path, way):
     move(2).RHF().run()
     later = "the geometry of optimisation step 2" if way == "optimiser" else "geometry 3"
     assert own in notes() and f"The log goes on to {later}" in notes()
+
+
+def test_a_scan_counts_its_geometries_from_one(tmp_path):
+    log = tmp_path / "log"
+    mol = gto.M(atom="H 0 0 0; H 0 0 0.7", verbose=4, output=str(log))
+    scanner, notes = mcscf.CASCI(mol.RHF(), 2, 2).set(natorb=True).as_scanner(), []
+    for length in (0.7, 0.9, 0.9, 1.1):
+        scanner(f"H 0 0 0; H 0 0 {length}")
+        mol.stdout.flush()
+        notes.append([note.geometry for note in check_file(log).notes if hasattr(note, "geometry")])
+    assert notes == [[], *([f"geometry {number} of the log"] for number in (2, 2, 3))]
+
+
+def test_the_log_of_a_solver_that_ignores_the_irrep(tmp_path):
+    log = tmp_path / "log"
+    mol = gto.M(atom="H 0 0 0; H 0 0 0.8", symmetry="D2h", verbose=4, output=str(log))
+    mf = mol.RHF().run()
+    for solver, warned in ((fci.direct_spin1_symm, False), (fci.direct_spin1, True)):
+        mc = mf.CASCI(2, 2).set(natorb=True)
+        mc.fcisolver = solver.FCISolver(mol)
+        mc.fcisolver.wfnsym = "B1u"
+        mc.run()
+        assert ("names the irrep B1u" in " ".join(check_file(log).notes)) == warned

@@ -42,6 +42,11 @@ MAX_QUASIPINNING_SECONDS = 30
 # Fewer error bars than this are the noise of floating point, as in the eigenvalues of a matrix.
 _NO_DEVIATION = 1e-9
 
+_SPINS_UNKNOWN = (
+    "If these are spin orbitals of electrons, that pinning may be automatic: it may follow from "
+    "the numbers of alpha and beta electrons. Their spins are not known, so that was not tested."
+)
+
 
 def paragraph(text: str, start: str = "") -> str:
     """Break ``text`` into lines that hang behind ``start``. An option keeps its value."""
@@ -184,7 +189,7 @@ class CheckReport(Report):
 
         If the check did not list the constraints, this lists them now. Where that is out of
         reach, there is a notice, and the result is an empty list that prints as "not computed".
-        Inside :func:`~sage_spinpoly.no_limits` they are always listed.
+        Inside :func:`~sage_spinpoly.no_limits` they are listed however long that takes.
 
         EXAMPLES::
 
@@ -224,10 +229,13 @@ class CheckReport(Report):
             return self._with_all_rows()
         notify(
             "The slacks were not computed, because the list of all constraints could take long. "
-            "This does not mean that there are none. To compute them anyway, work inside "
-            "`with sage_spinpoly.no_limits():`."
+            f"This does not mean that there are none. {self._way_to_all_rows()}"
         )
         return None
+
+    def _way_to_all_rows(self) -> str:
+        """Return the advice for slacks that were not computed."""
+        return "To compute them anyway, work inside `with sage_spinpoly.no_limits():`."
 
     def _dropped_orbitals(self) -> tuple[int, int]:
         """Return how many full and how many empty orbitals the listed constraints leave out."""
@@ -364,7 +372,8 @@ class CheckReport(Report):
     def _automatic_lines(self, row: Slack) -> list[str]:
         """Say what the spins of the orbitals have to do with the closest constraint, ``row``."""
         if self.spins is None:
-            return []
+            untested = row.pinned and row.automatic is None and not self.polytope.is_relaxed
+            return [paragraph(_SPINS_UNKNOWN)] if untested else []
         texts = []
         if row.automatic:
             texts.append(self._why_automatic(self.spins))

@@ -21,6 +21,9 @@ from sage_spinpoly.unrelaxed.membership.evidence import (
 )
 from sage_spinpoly.unrelaxed.search.solver import constraints_of, is_cheap
 
+# In seconds. Nobody is advised to wait longer for a list of constraints.
+_WEEK = 7 * 24 * 3600
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class UnrelaxedMembership(CheckReport):
@@ -73,6 +76,11 @@ class UnrelaxedMembership(CheckReport):
 
     def _can_list_within(self, seconds: float) -> bool:
         return is_cheap(self.polytope.sector, self.polytope.r, seconds)
+
+    def _way_to_all_rows(self) -> str:
+        if self._can_list_within(_WEEK):
+            return super()._way_to_all_rows()
+        return "The list is out of reach. Check fewer orbitals, such as the active ones."
 
     def _with_all_rows(self) -> UnrelaxedMembership:
         system = constraints_of(self.polytope.sector, self.polytope.weights)

@@ -186,3 +186,9 @@ def test_an_object_is_not_pinned_at_a_slack_that_its_digits_resolve():
     assert float(row.slack) == pytest.approx(4.35e-5, rel=0.01) and not row.pinned
     assert "with a slack of 4.3" in " ".join(repr(report).split())
     assert check_pyscf(mc, relaxed=False, tolerance=1e-5).quasipinning()[0].pinned
+
+
+def test_a_pinned_list_without_spins_gets_a_warning():
+    P = FermionSector(3, 6).polytope([1], relaxed=False)
+    assert "may be automatic" in repr(P.check("9/10 4/5 7/10 3/10 1/5 1/10"))
+    assert "automatic" not in repr(P.check("7/10 7/10 3/5 2/5 3/10 3/10"))

@@ -36,6 +36,8 @@ class Geometry:
     displaced: bool = False
     #: The nuclear repulsion energy.
     repulsion: float | None = None
+    #: The coordinates of all nuclei, for a program that does not always print the repulsion.
+    coordinates: list[float] | None = None
 
     def name(self) -> str:
         """Return what a report calls it, such as "the geometry of optimisation step 3"."""
@@ -93,6 +95,12 @@ class Geometries:
     def end_differences(self) -> None:
         """Take further geometries as undisplaced."""
         self._differencing = False
+
+    def saw_coordinates(self, coordinates: list[float], line: int) -> None:
+        """Take note of the coordinates. If they have changed, so has the geometry."""
+        if self.current.coordinates and self.current.coordinates != coordinates:
+            self.move(line)
+        self.current.coordinates = coordinates
 
     def saw_repulsion(self, energy: float, line: int) -> None:
         """Take note of a nuclear repulsion. If it has changed, so has the geometry."""

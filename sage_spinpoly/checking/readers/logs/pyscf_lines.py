@@ -13,6 +13,7 @@ from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
 
 _LIST = r" \[([-+.\de\s]+)\]"
 _SPIN = r"(?:.*S\^2 = (-?\d{1,6}\.\d{7}))?"
+_ATOMS = r"((?:\n.* AA .* Bohr.*){0,5000})"
 # How many of the lists after a run are kept.
 _LATER = 4
 
@@ -40,6 +41,11 @@ def _with_all_digits(weight: str) -> str:
     return f"{value:.{max(0, 5 - value.adjusted())}f}" if value else "0"
 
 
+def _coordinates(atoms: str) -> list[float]:
+    """Return the coordinates in angstrom from PySCF's lines of atoms."""
+    return [float(x) for x in re.findall(r"-?\d+\.\d{12}(?=.* AA )", atoms)]
+
+
 class PySCFLines(LoggedRun):
     """What the lines of a run say. The subclass draws the conclusions."""
 
@@ -48,7 +54,7 @@ class PySCFLines(LoggedRun):
     begins = r"(\*{8} <class .*\s+)?CAS \(\(?(\d{1,4})e\+(\d{1,4})e\)?, (\d{1,4})o\), ncore = (\[?)"
     gate = (
         r"[ACDINPSTW<]|\*\*(?:\*| L)|\[a|point|pspace|sorting|spin =|extra|forrtl|newton|[12]-step"
-        r"|nuclear|Geometry"
+        r"|nuclear|Geometry|\[INPUT\] Sym"
     )
     advice = "Run it with verbose=4 and mc.natorb = True, or pass the object to check_pyscf."
     symmetry_advice = "Or pass the object to check_pyscf, with symmetry=True."
@@ -114,9 +120,17 @@ class PySCFLines(LoggedRun):
     def _optimisation_step(self, number: str) -> None:
         self.log.geometries.move(self.log.line, step=int(number))
 
-    @on(r"New geometry", anywhere=True)
-    def _moved(self) -> None:
-        self.log.geometries.move(self.log.line)
+    @on(rf"\[INPUT\] Symbol .*{_ATOMS}", anywhere=True)
+    def _molecule(self, atoms: str) -> None:
+        self.log.geometries.saw_coordinates(_coordinates(atoms), self.log.line)
+
+    # A scanner announces its first geometry as new, even if the molecule was built with it.
+    @on(rf"New geometry{_ATOMS}", anywhere=True)
+    def _moved(self, atoms: str) -> None:
+        geometries, coordinates = self.log.geometries, _coordinates(atoms)
+        if not geometries.current.coordinates:
+            geometries.move(self.log.line)
+        geometries.saw_coordinates(coordinates, self.log.line)
 
     @on(r"(Symmetries of active orbitals:|Active space CI wfn symmetry =) (.*)", anywhere=True)
     def _irreps(self, what: str, labels: str) -> None:

@@ -168,6 +168,11 @@ class PySCF(PySCFLines):
         """Choose the best list, and normalise it with the weights, which PySCF does not."""
         self._spins()
         self._point_out_other_spins()
+        if self.any_irrep and not self.mixed and (named := self.facts.get("states")):
+            self.notes.append(
+                f"The log names the irrep {named}, but its CI solver does not keep to one irrep. "
+                "So the states may have another."
+            )
         own = self.average.numbers or self.diagonal
         counting = [s.multiplicity for s in self.states.values() if float(s.weight or 0)]
         off = abs(sum(map(float, own)) / (self.total or 1) - (self.N or 0)) > 0.01
