@@ -480,3 +480,14 @@ def test_save_and_load(tmp_path):
         found.save(str(tmp_path / "found"))
         again = load(str(tmp_path / "found.sobj"))
         assert again == found and again.to_json() == found.to_json() and again.to_latex()
+
+
+@pytest.mark.parametrize(("where", "anchors", "sectors"), KINDS[:6])
+@pytest.mark.parametrize("side", ["+1", "-1"])
+def test_the_cheaper_side_holds_the_unbounded_level(where, anchors, sectors, side):
+    edge = anchors[-1]
+    left = f"sum(1..{edge}) + 2*sum(1..{edge}{side})"
+    text = best_bound(left, **where).inequality
+    assert not any(fails(text, sectors, r) for r in range(1, MOST_R + 1))
+    assert all(verify(text, r, **where).tight for r in (5, 12))
+    assert verify(f"{text} - w[9]/7", **where).fails_from == 9
