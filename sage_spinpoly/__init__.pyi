@@ -64,7 +64,7 @@ from sage_spinpoly.relaxed.polytope.constraint import Constraint
 from sage_spinpoly.relaxed.polytope.estimate import Estimate
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem, Counts
 from sage_spinpoly.relaxed.possible_weights.by_checks import WeightBracket
-from sage_spinpoly.relaxed.possible_weights.results import PossibleWeights, WeightsBySpin
+from sage_spinpoly.relaxed.possible_weights.results import PossibleWeights
 from sage_spinpoly.relaxed.possible_weights.weight_bound import WeightBound
 from sage_spinpoly.relaxed_polytope import RelaxedPolytope, SpinPolytope
 from sage_spinpoly.sectors import (
@@ -184,7 +184,6 @@ __all__ = [
     "Verdict",
     "WeightBound",
     "WeightBracket",
-    "WeightsBySpin",
     "YoungSector",
     "audit",
     "best_bound",

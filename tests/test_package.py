@@ -115,9 +115,11 @@ def results(file):
     pure, weights = small.polytope([1], relaxed=False), small.possible_weights([1.5, 1, 0.5])
     average = small.polytope([1]) / 2 + sp.SpinSector(3, "3/2", 3).polytope([1]) / 2
     bosons = sp.constraint_family(3, particles="bosons")
+    irrep = small.with_symmetry("C2", "a,b,b", "b")
+    six = {"N": 3, "d": 6, "particles": "fermions", "relaxed": False}
     return [
         *(sector, sp.BosonSector(3, 3), sp.FermionSector(2, 4), sp.YoungSector([3, 1], 3)),
-        small.with_symmetry("C2", "a,b,b", "b"),
+        irrep,
         *(P, sector.constraints(3), P.constraints(), P.constraints()[0], P.constraints().counts()),
         *(family, family.constraints()[0], family.generating_vertices()[0], family.counts()),
         *(inside, inside.certificate, outside, outside.certificate),
@@ -130,7 +132,25 @@ def results(file):
         *(sp.selection_rule(pure.constraints()[0]), weights, weights.certificate),
         *(sp.read_occupations(file), sp.check_files([file], S=0), sp.prove(pure)),
         sp.check_file(file, S=0, group="Cs", orbsym="a',a''"),
+        *(sp.verify("l[1] <= 1 + w1"), sp.verify_all(["l[1] <= 2"])),
+        *(sp.verify(text, 1, **six) for text in ("l[4] <= l[5] + l[6]", "l[4] <= l[5]")),
+        *(sp.best_bound("l[3] + l[4]", 1, **six), sp.hierarchy(1, **six)),
+        *(sp.audit(pure.constraints()), pure.estimate(), pure.constraints().counts()),
+        *(pure.check([2, 1, 0]), pure.check([1, 1, 1], errors=0.01), sp.NoProof()),
+        sp.FermionSector(3, 6)
+        .polytope([1], relaxed=False)
+        .check([1, 1, 0.5, 0.5, 0, 0], errors=0.01),
+        *(irrep.constraints(1)[0], irrep.possible_weights([1.5, 1, 0.5])),
     ]
+
+
+def kinds_within(value):
+    """The classes of a result, and of the results that it holds."""
+    if isinstance(value, tuple | list):
+        return {type(value)}.union(*map(kinds_within, value))
+    if isinstance(value, Result):
+        return {type(value)}.union(*map(kinds_within, vars(value).values()))
+    return set()
 
 
 def test_every_result_has_the_promised_methods(tmp_path):
@@ -145,10 +165,11 @@ def test_every_result_has_the_promised_methods(tmp_path):
         assert json.loads(result.to_json()) == {"format_version": 1, **result.to_dict()}
         assert result.to_text() and result.to_latex()
     assert len(set(made)) == len(made)
-    kinds = {kind for name in sp.__all__ if isinstance(kind := getattr(sp, name), type)}
-    left = {kind for kind in kinds - set(map(type, made)) if not issubclass(kind, Exception)}
-    # The first holds a measured time, and the second has a test of its own.
-    assert left == {sp.Estimate, sp.PaperReport} and all(issubclass(k, Result) for k in left)
+    public = [getattr(sp, name) for name in sp.__all__]
+    kinds = {kind for kind in public if isinstance(kind, type) and issubclass(kind, Result)}
+    tried = {base for kind in kinds_within(made) for base in kind.__mro__}
+    numerical = {sp.Estimate, sp.MatrixOptimum, sp.NumericalWitness}
+    assert kinds - tried == {*numerical, sp.PaperReport}  # the last has a test of its own
 
 
 def test_the_package_uses_no_old_name_of_a_module():
