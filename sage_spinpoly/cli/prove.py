@@ -5,17 +5,10 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING
 
 from sage_spinpoly.cli import common
 from sage_spinpoly.core.errors import InputError, notify
 from sage_spinpoly.core.files import check_writable
-
-if TYPE_CHECKING:
-    from sage_spinpoly.core.result import Result
-    from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
 
 def register(subparsers: common.Subparsers) -> None:
@@ -56,32 +49,28 @@ def _prove(arguments: argparse.Namespace) -> int:
     from sage_spinpoly.core.rationals import integer
     from sage_spinpoly.core.representation.sector import checked_rank
     from sage_spinpoly.unrelaxed.proof.witnesses import require_provable
+    from sage_spinpoly.unrelaxed.search import solver
 
     if arguments.checker is not None:
         check_writable(arguments.checker or ".")
         if os.path.realpath(arguments.checker) == os.path.realpath(arguments.output or "."):
             raise InputError("-o and --checker name the same file. Give each its own.")
-    # Both a sector and a polytope have `estimate` and `constraints`. A sector needs to be told r.
-    estimate: Callable[..., Result]
-    constraints: Callable[..., UnrelaxedSystem]
     if arguments.w is None:
         sector = common.sector_of(arguments)
-        r = checked_rank(sector, arguments.r)
-        estimate = partial(sector.estimate, r, relaxed=False)
-        constraints = partial(sector.constraints, r, relaxed=False)
+        r, weights = checked_rank(sector, arguments.r), None
     else:
         polytope = common.polytope_of(arguments)
-        sector, estimate, constraints = polytope.sector, polytope.estimate, polytope.constraints
+        sector, r, weights = polytope.sector, polytope.r, polytope.weights
     require_provable(sector)  # before the long search
     if arguments.estimate:
         if arguments.output:
             raise InputError("--estimate makes no proof to write. Leave -o out.")
         notify("This is the search for the list. The witnesses take some time on top of it.")
-        common.emit(arguments, estimate(backend=arguments.backend))
+        common.emit(arguments, solver.estimate(sector, r, weights, arguments.backend))
         return 0
 
     options = {**common.run_options(arguments), "seed": integer(arguments.seed, "seed", least=0)}
-    proof = prove(constraints(**options), **options)
+    proof = prove(solver.constraints(sector, r, weights, **options), **options)
     if arguments.output or arguments.format == "json":
         common.write(arguments, proof.formatted("json"))
     if arguments.checker:
