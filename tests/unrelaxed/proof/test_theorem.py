@@ -171,7 +171,7 @@ def test_the_proved_counts_are_those_of_the_tables():
     proved = {(int(l["N"]), int(2 * Fraction(l["S"])), int(l["d"])) for l in lines("proved.csv")}
     assert proved >= {  # what the manual says
         (N, twice, d)
-        for d in range(2, 14)
+        for d in range(2, 15)
         for N in range(1, 2 * d)
         for twice in range(N % 2, min(N, 2 * d - N) + 1, 2)
         if d <= 10 or twice == N or (d <= 12 and twice <= 2)
