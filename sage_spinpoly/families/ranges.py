@@ -143,13 +143,19 @@ class FamilyRange:
                 return with_orbitals(self.fixed, d)
             return make_sector(N=N, d=d, S=S, particles=self.particles)
 
+    def has_the_diagram_of(self, sector: Sector) -> bool:
+        """Return whether ``sector`` has the particles and the spin of the family, at any size."""
+        numbers = numbers_of(sector)
+        columns: Counter[object] = Counter()
+        for height, count in self.columns:
+            columns[substituted(height, numbers)] += as_int(substituted(count, numbers))
+        del columns[0]
+        return columns == Counter(dict(sector.columns))
+
     def __contains__(self, sector: Sector) -> bool:
         refuse_symmetry(sector, "A family")
         numbers = numbers_of(sector)
-        columns: Counter[int] = Counter()
-        for height, count in self.columns:
-            columns[as_int(substituted(height, numbers))] += as_int(substituted(count, numbers))
-        return columns == Counter(dict(sector.columns)) and all(
+        return self.has_the_diagram_of(sector) and all(
             as_number(substituted(size.value, numbers)) >= size.least for size in self.sizes
         )
 
@@ -266,12 +272,17 @@ def checked_model(family: FamilyRange) -> Sector:
     return family.model()
 
 
-def check_range(family: FamilyRange, sector: Sector) -> None:
-    """Refuse a sector in which the family need not hold."""
+def check_plain_sector(sector: Sector) -> None:
+    """Refuse what no family is about: a sector with a spatial symmetry, or no sector at all."""
     if isinstance(sector, Sector):
         refuse_symmetry(sector, "A family")
     if not isinstance(sector, (Spin, Young)):
         raise InputError(f"Expected a SpinSector or another sector, not {sector!r}.")
+
+
+def check_range(family: FamilyRange, sector: Sector) -> None:
+    """Refuse a sector in which the family need not hold."""
+    check_plain_sector(sector)
     if sector not in family:
         raise InputError(
             f"The sector {label(sector)} is outside the range of the family: {family}. Compute "

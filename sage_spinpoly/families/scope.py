@@ -95,7 +95,7 @@ class Scope:
             if not relaxed:
                 raise InputError(
                     "The unrelaxed problem has no families: its constraints change with each d. "
-                    "Give N and d, or a range such as -d 5..20."
+                    "Give N and d. `verify` also takes a range, such as -d 5..20."
                 )
             family = FamilyRange.checked(r, S, particles, N, shape)
             return cls(r, weights, family.S, None, family.particles, family.fixed)

@@ -11,17 +11,13 @@ Adding orbitals changes neither the spin nor the number of bosons. Those must be
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.polytope.weights import stops_of
-from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
-from sage_spinpoly.core.representation.particles import Spin, Young
 from sage_spinpoly.core.representation.sector import Sector, checked_rank, label
 from sage_spinpoly.families.orbital_names import numbers_of
-from sage_spinpoly.families.ranges import FamilyRange
-from sage_spinpoly.families.rational_functions import as_int, substituted
+from sage_spinpoly.families.ranges import FamilyRange, check_plain_sector
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.facets.criterion import is_needed
 from sage_spinpoly.relaxed.fan.tree import Ray
@@ -30,31 +26,18 @@ from sage_spinpoly.relaxed.polytope.packed_rows import sorted_rows
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
 
 
-def _has_the_diagram(family: FamilyRange, sector: Sector) -> bool:
-    """Return whether ``sector`` has the particles and the spin of the family, at any size."""
-    numbers = numbers_of(sector)
-    columns: Counter[object] = Counter()
-    for height, count in family.columns:
-        columns[substituted(height, numbers)] += as_int(substituted(count, numbers))
-    del columns[0]
-    return columns == Counter(dict(sector.columns))
-
-
 def check_kind(family: FamilyRange, sector: Sector) -> None:
     """Refuse a sector that no added orbitals bring into the range, or that lacks r states."""
-    if isinstance(sector, Sector):
-        refuse_symmetry(sector, "A family")
-    if not isinstance(sector, (Spin, Young)):
-        raise InputError(f"Expected a SpinSector or another sector, not {sector!r}.")
+    check_plain_sector(sector)
     r, numbers = family.r, numbers_of(sector)
-    if not _has_the_diagram(family, sector):
+    checked_rank(sector, r)  # first, since without r states no other family would help
+    if not family.has_the_diagram_of(sector):
         cause = "it has other particles or another spin."
     elif family.is_generic and 2 * numbers["S"] < family.least_singly:
         cause = f"its spin is too low. Take the family with S = {numbers['S']}."
     elif family.particles == "bosons" and not family.fixed and r - 1 > sector.N:
         cause = f"so few bosons have further constraints. Take the family with N = {sector.N}."
     else:
-        checked_rank(sector, r)
         return
     raise InputError(
         f"The sector {label(sector)} is outside the range of the family ({family}), and {cause} "

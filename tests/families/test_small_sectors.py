@@ -62,7 +62,10 @@ def test_with_few_bosons_the_family_would_lack_a_constraint():
     [
         ({}, SpinSector(6, 1, 8), "too low. Take the family with S = 1"),
         ({"S": 0}, SpinSector(4, 1, 4), "another spin"),
-        ({"S": 1}, SpinSector(0, 0, 4), "another spin"),
+        ({"S": 1}, SpinSector(2, 0, 4), "another spin"),
+        ({"S": 0}, SpinSector(5, "1/2", 6), "another spin"),
+        ({}, SpinSector(2, 0, 2), "need as many states"),
+        ({"particles": "bosons"}, BosonSector(0, 5), "need as many states"),
         ({"S": 0, "N": 2}, SpinSector(4, 0, 4), "other particles"),
         ({}, BosonSector(5, 5), "other particles"),
         ({"particles": "fermions"}, SpinSector(4, 0, 4), "other particles"),

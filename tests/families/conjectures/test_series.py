@@ -79,3 +79,14 @@ def test_members_of_the_proved_series_far_beyond_the_lists(options, series):
         member = re.sub(r"\bb\b", str(b), re.sub(r"\ba\b", str(a), inequality))
         verdict = verify(member, 60, sector=sector)
         assert verdict.valid and verdict.tight and verdict.facet, member
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_a_member_of_each_series_is_decided_for_every_r(spinpoly, number):
+    options, _, _, text = SERIES[number]
+    values = {"a": "3", "b": "2", "c": "1", "e": "2"}
+    for series in re.sub(r"# .*\n", "", text).strip().split("\n\n"):
+        inequality = " ".join(series.split()).partition(" for ")[0]
+        member = re.sub(r"\b[abce]\b", lambda name: values[name[0]], inequality)
+        status, out, _ = spinpoly("verify", *options.split(), member, "--format", "json")
+        assert status == 0 and json.loads(out)["facet_from"] >= 2, member
