@@ -24,8 +24,9 @@ from sage_spinpoly.core.states.rotation import eigh_by_blocks, within_blocks
 
 # The first step of a round turns no pair of orbitals by more than this angle.
 _LARGEST_ANGLE = 0.5
-# If the angles of that step have a larger norm, the curvature will soon be out of date.
-_FAR = 0.5
+# If the angles of that step have a larger norm, the curvature will soon be out of date. But large
+# angles between nearly empty orbitals do no harm, so the step must also promise this relative gain.
+_FAR_ANGLES, _FAR_GAIN = 0.5, 1e-3
 # The steps of a round far from a minimum, and near one.
 _STEPS_FAR, _STEPS_NEAR = 6, 40
 # The size of the noise that takes orbitals off a saddle point, on which a symmetry can hold them.
@@ -141,7 +142,7 @@ class OrbitalOptimiser:
             change, gradient = chart.change_and_gradient(x * units)
             return change / promise, gradient * units / promise
 
-        far = np.linalg.norm(slope / curvature) > _FAR
+        far = np.linalg.norm(slope / curvature) > _FAR_ANGLES and promise > _FAR_GAIN * self.scale
         goal = max(reduction, np.sqrt(enough * self.scale / promise))
         options = {
             "maxiter": _STEPS_FAR if far else _STEPS_NEAR,

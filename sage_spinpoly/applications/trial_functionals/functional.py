@@ -19,6 +19,8 @@ CoefficientFunction: TypeAlias = Callable[[np.ndarray], ArrayLike]
 _RELATIVE_STEP = 1e-6
 # The least steps near an empty and near a full orbital, where floats are less dense.
 _LEAST_STEP_EMPTY, _LEAST_STEP_FULL = 1e-13, 1e-8
+# A function is given this in place of 0, so that n log n and quotients need no special case.
+_NEARLY_EMPTY = 1e-100
 
 
 class Derivatives(NamedTuple):
@@ -55,7 +57,7 @@ class _Function:
 
     def matrix(self, n: np.ndarray) -> np.ndarray:
         """Return the value at the decreasing ``n``: a finite real matrix of the right shape."""
-        value, d = self._function(n.copy()), len(n)
+        value, d = self._function(np.maximum(n, _NEARLY_EMPTY)), len(n)
         if value is None:
             raise InputError(f"{self._name} returned None, but must return a {d} by {d} matrix.")
         try:

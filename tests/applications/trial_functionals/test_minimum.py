@@ -189,6 +189,11 @@ def test_a_bad_function_is_named(h4, keyword, function, message):
         minimize_functional(h4, [1], **{"exchange": mueller, keyword: function})
 
 
+def test_a_function_that_has_only_a_limit_at_zero(h4):
+    found = minimize_functional(h4, [1], lambda n: np.outer(n, n) / np.sqrt(np.outer(n, n)))
+    assert found.energy == pytest.approx(minimize_functional(h4, [1], mueller).energy, abs=1e-9)
+
+
 def test_an_interrupt_gets_through(h4):
     calls = iter(range(300, -1, -1))
 
