@@ -17,13 +17,13 @@ from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.measurement import Occupations
 from sage_spinpoly.core.polytope.notation import counted
+from sage_spinpoly.core.progress import with_progress
 from sage_spinpoly.core.rationals import Rational
 from sage_spinpoly.core.representation.irrep_sector import Symmetric, irreps_with_states
 from sage_spinpoly.core.representation.irreps import OrbitalSymmetry
 from sage_spinpoly.core.representation.particles import allowed_spins
 from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.representation.sector_keywords import make_sector
-from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.membership.check_report import CheckReport, with_spins
 from sage_spinpoly.relaxed.membership.report import Membership
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
@@ -101,7 +101,7 @@ def _which_irrep(
         )
     check_limit(len(irreps), MAX_IRREPS, "That is {} irreps to check", "Name one with --irrep")
     reports = []
-    for irrep in progress_bar(len(irreps) > 8, iterable=irreps, unit=" irreps", delay=3):
+    for irrep in with_progress(irreps, len(irreps) > 8, unit=" irreps", delay=3):
         own: dict[Sector | None, Sector] = {s: Symmetric(s, orbitals, irrep) for s in counts}
         reports.append(_report(found, asked, [own.get(sector) for sector in plain]))
     return PossibleIrreps(tuple(reports))

@@ -20,6 +20,7 @@ from sage_spinpoly.core.aliases import (
 )
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.packed_list import grouped
+from sage_spinpoly.core.progress import with_progress
 from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
 from sage_spinpoly.core.representation.particles import Spin
 from sage_spinpoly.core.representation.sector import Sector, checked_rank
@@ -32,7 +33,6 @@ from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.families.symbolic import Facet
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.facets.batch import by_first_rank, first_ranks
-from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.polytope.constraint import Constraint, SparseRow, row_order, tight_costs
 from sage_spinpoly.relaxed.polytope.packed_rows import PLAIN_ROWS
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
@@ -291,7 +291,7 @@ def _compared(
     system = _system(upper)
     rows: Iterable[SparseRow] = system.sparse_rows
     if progress and len(system) > PLAIN_ROWS:
-        rows = progress_bar(True, iterable=rows, unit=" constraints")
+        rows = with_progress(rows, True, unit=" constraints")
     changed: list[tuple[SparseRow, SparseRow]] = []
     lost: list[SparseRow] = []
     all_tight = True

@@ -10,11 +10,11 @@ from sage_spinpoly.core.polytope import notation
 from sage_spinpoly.core.polytope.linear_system import csv_text
 from sage_spinpoly.core.polytope.sector_and_weights import problem_keys, problem_label
 from sage_spinpoly.core.polytope.weights import symbolic_weights
+from sage_spinpoly.core.progress import with_progress
 from sage_spinpoly.core.representation.sector import Configuration
 from sage_spinpoly.core.result import json_text
 from sage_spinpoly.families.family import ConstraintFamily
 from sage_spinpoly.output.hasse_lineup import separator
-from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.hulls.orbits import vertices
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk, SparseLineup, dense_lineup, vertex
 from sage_spinpoly.relaxed.polytope.polytope import BasePolytope
@@ -29,7 +29,7 @@ def _watched(walk: LineupWalk, entries_each: int) -> Iterable[SparseLineup]:
     count = walk.checked_count()
     check_limit(count * entries_each, MAX_ENTRIES, "The list has about {} numbers", "Lower r or d")
     shown = count > 20_000
-    return progress_bar(shown, iterable=walk.excitations(), total=round(count), unit=" lineups")
+    return with_progress(walk.excitations(), shown, total=round(count), unit=" lineups")
 
 
 def _written(

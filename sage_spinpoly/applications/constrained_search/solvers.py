@@ -18,7 +18,7 @@ from sage_spinpoly.applications.constrained_search.sdp import solve_by_sdp
 from sage_spinpoly.applications.constrained_search.search import Search, SearchSolution
 from sage_spinpoly.applications.constrained_search.sparse_search import solve_by_subspaces
 from sage_spinpoly.core.errors import ComputationError
-from sage_spinpoly.relaxed.fan.run import progress_bar
+from sage_spinpoly.core.progress import progress_bar
 
 #: The names of the solvers. The first stands for whichever of the last two suits the size.
 ALGORITHMS = ("newton", "sdp", "dense", "sparse")

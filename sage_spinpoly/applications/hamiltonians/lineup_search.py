@@ -11,9 +11,9 @@ from sage_spinpoly.applications.hamiltonians.hamiltonian import Hamiltonian
 from sage_spinpoly.applications.hamiltonians.mean_field import LocalMinimum, MeanField
 from sage_spinpoly.applications.hamiltonians.orbital_optimiser import OrbitalOptimiser
 from sage_spinpoly.core.limits import check_limit, limits_lifted
+from sage_spinpoly.core.progress import progress_bar
 from sage_spinpoly.core.representation.sector import sorted_in_blocks
 from sage_spinpoly.core.states.rotation import eigh_by_blocks
-from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.polytope.lineups import Lineup
 from sage_spinpoly.relaxed_polytope import SpinPolytope
 

@@ -27,10 +27,10 @@ from sage_spinpoly.applications.trial_functionals.reached import Reached, reache
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import ComputationError, notify
 from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+from sage_spinpoly.core.progress import progress_bar
 from sage_spinpoly.core.rationals import integer
 from sage_spinpoly.core.result import titled
 from sage_spinpoly.core.states.rotation import eigh_by_blocks
-from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed_polytope import SpinPolytope
 
 _NOT_CONVERGED = (

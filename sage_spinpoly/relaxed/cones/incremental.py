@@ -16,8 +16,8 @@ import numpy as np
 
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.optional import require
+from sage_spinpoly.core.progress import progress_bar
 from sage_spinpoly.relaxed.cones.incidence import Form, scaled, slacks
-from sage_spinpoly.relaxed.fan.run import progress_bar
 
 try:
     kernel: Any = importlib.import_module("sage_spinpoly.relaxed.cones._incremental")

@@ -13,6 +13,7 @@ from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.polytope.weights import Weights, stops_of
+from sage_spinpoly.core.progress import with_progress
 from sage_spinpoly.core.rationals import integer
 from sage_spinpoly.core.representation.sector import Sector, fermi_levels
 from sage_spinpoly.core.representation.sums import SectorSum
@@ -23,7 +24,6 @@ from sage_spinpoly.relaxed.facets.criterion import is_needed
 from sage_spinpoly.relaxed.facets.minkowski import sum_constraints
 from sage_spinpoly.relaxed.fan.backends import Walker
 from sage_spinpoly.relaxed.fan.cones import PplCone
-from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.fan.tree import Outcome, Ray, Tree, sparse
 from sage_spinpoly.relaxed.polytope.constraint import Constraint, tight_constraint
 from sage_spinpoly.relaxed.polytope.cutting_planes import hull
@@ -143,9 +143,9 @@ def _sampled_rays(
 ) -> Iterator[Ray]:
     orthant = PplCone.orthant(walker.tree)
     slow = walker.tree.axes > 40
-    for _ in progress_bar(slow, iterable=range(directions), unit=" directions"):
+    for _ in with_progress(range(directions), slow, unit=" directions"):
         yield from _direction_rays(walker.tree, orthant, chance)
-    for _ in progress_bar(slow, iterable=range(subtrees), unit=" subtrees"):
+    for _ in with_progress(range(subtrees), slow, unit=" subtrees"):
         yield from _subtree_rays(walker, chance)
 
 
@@ -209,7 +209,7 @@ def audit(
     unlisted, met = seen | axis_normals(sector, plan), 0
 
     wrong, redundant = [], []
-    listing = progress_bar(len(system) > 5000, iterable=system, unit=" constraints")
+    listing = with_progress(system, len(system) > 5000, unit=" constraints")
     # Mirror images and repeats have the same first coefficient, so one block at a time is enough.
     for _, block in groupby(listing, key=lambda c: sum(c.normal[1])):
         listed: set[Ray] = set()

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.weights import Weights
+from sage_spinpoly.core.progress import with_progress
 from sage_spinpoly.core.representation.sector import Sector, fermi_levels
 from sage_spinpoly.relaxed.facets.criterion import is_facet_of_sum, is_single_point
-from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.fan.tree import Ray
 from sage_spinpoly.relaxed.polytope.constraint import row_order, tight_costs
 from sage_spinpoly.relaxed.polytope.estimate import Estimate
@@ -34,7 +34,7 @@ def sum_constraints(
     most = fan.most_leaves()
     what = "The parts of the sum have about {} combinations of lineups"
     check_limit(most, MAX_COMBINATIONS, what, "`check` needs no list of constraints")
-    leaves = progress_bar(progress and most * _SECONDS > 3, iterable=fan.leaves(), unit=" cones")
+    leaves = with_progress(fan.leaves(), progress and most * _SECONDS > 3, unit=" cones")
     levels = fermi_levels(sector) or [0]
     axes = {1, sector.d - 1, *range(levels[0], levels[-1] + 1)}
     normals: set[Ray] = {((i,), (1,)) for i in axes if 0 < i < sector.d}

@@ -5,12 +5,12 @@ from __future__ import annotations
 import contextlib
 import math
 import random
-import sys
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from sage_spinpoly.core.aliases import Document
+from sage_spinpoly.core.progress import progress_bar
 from sage_spinpoly.relaxed.fan.backends import Walker
 from sage_spinpoly.relaxed.fan.checkpoint import Checkpoint, State
 from sage_spinpoly.relaxed.fan.rays import Rays
@@ -58,14 +58,6 @@ def split_depth(walker: Walker, subtrees: float) -> int:
             depth += depth // 8
         depth += 1
         before = len(nodes)
-
-
-def progress_bar(shown: bool, **options: Any) -> Any:
-    """Return a bar with the time left, on standard error. A log file gets few lines of it."""
-    from tqdm import tqdm
-
-    interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 10
-    return tqdm(disable=not shown, mininterval=interval, smoothing=0, leave=False, **options)
 
 
 def shared_out(

@@ -14,7 +14,7 @@ import numpy as np
 
 from sage_spinpoly.core.aliases import Array
 from sage_spinpoly.core.errors import ComputationError
-from sage_spinpoly.relaxed.fan.run import progress_bar
+from sage_spinpoly.core.progress import progress_bar
 
 # The time of a move. A ball without facets would go so many standard deviations in each direction.
 _FLIGHT = 2.5

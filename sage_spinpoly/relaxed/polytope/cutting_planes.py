@@ -29,11 +29,11 @@ from sage_spinpoly.core.limits import check_limit
 from sage_spinpoly.core.polytope.affine_rows import order_rows
 from sage_spinpoly.core.polytope.sector_and_weights import parts_of
 from sage_spinpoly.core.polytope.weights import Weights, distinct_weights
+from sage_spinpoly.core.progress import progress_bar
 from sage_spinpoly.core.rationals import Exact, echelon_rows
 from sage_spinpoly.core.representation.irrep_sector import best_configurations
 from sage_spinpoly.core.representation.sector import Configuration, Sector
 from sage_spinpoly.relaxed.cones.incremental import IncrementalCone
-from sage_spinpoly.relaxed.fan.run import progress_bar
 
 #: The most orbitals for a list of constraints or vertices with a spatial symmetry.
 MAX_SYMMETRIC_ORBITALS = 16

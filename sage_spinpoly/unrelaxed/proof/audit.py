@@ -11,11 +11,11 @@ from sage_spinpoly.core.aliases import Document, Number
 from sage_spinpoly.core.errors import InputError, LimitError
 from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.polytope.sector_and_weights import problem_label
+from sage_spinpoly.core.progress import with_progress
 from sage_spinpoly.core.rationals import Rational, integer
 from sage_spinpoly.core.representation.sector import width
 from sage_spinpoly.core.result import Report, abridged
 from sage_spinpoly.core.states.state_search import find_state
-from sage_spinpoly.relaxed.fan.run import progress_bar
 from sage_spinpoly.relaxed.fan.workers import RunOptions
 from sage_spinpoly.relaxed.polytope.lineups import LineupWalk
 from sage_spinpoly.unrelaxed.proof.theorem import UnrelaxedProof
@@ -133,7 +133,7 @@ def _unreached(system: UnrelaxedSystem, vertices: list[Vertex], seed: int) -> tu
     positive = [(x, tuple(filter(None, w))) for x, w in vertices]
     return tuple(
         (x, w)
-        for x, w in progress_bar(len(vertices) > 100, iterable=positive, unit=" vertices")
+        for x, w in with_progress(positive, len(vertices) > 100, unit=" vertices")
         if x not in lineups(w)
         and find_state(sector, x, w, accuracy, seed, starts=8, steps=5000).error > accuracy
     )
