@@ -95,6 +95,8 @@ class ConstraintFamily(Report):
         r"""
         Return whether ``sector`` is in the range of the family.
 
+        :meth:`specialize` also takes the sectors of this spin that are too small for the range.
+
         EXAMPLES::
 
             sage: from sage_spinpoly import SpinSector, constraint_family

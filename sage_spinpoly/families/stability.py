@@ -69,7 +69,8 @@ class Stability(Result):
         elif N and self.sector in FamilyRange.checked(self.r, S, N=N):
             which = f"family with N = {N}, S = {S}"
         else:
-            return "\n".join([*lines, "No family applies: use the sector's own constraints."])
+            advice = f"If it has r states, specialize() of the family with S = {S} serves it."
+            return "\n".join([*lines, "It is in the range of no family.", advice])
         return "\n".join([*lines, f"The {which} applies."])
 
     def to_dict(self) -> Document:

@@ -106,3 +106,9 @@ def test_a_list_that_contradicts_the_theorem_is_called_wrong():
     damaged = ConstraintFamily.from_json(json.dumps(document))
     assert "FAILED" in Hierarchy.between(constraint_family(2, S=0), damaged).to_text()
     assert "FAILED" not in hierarchy(2, S=0).to_text()
+
+
+def test_outside_all_ranges_the_advice_works():
+    sector = SpinSector(2, 0, 2)
+    assert "specialize() of the family with S = 0" in repr(sector.stability(3))
+    assert constraint_family(3, S=0).specialize(sector) == sector.constraints(3)
