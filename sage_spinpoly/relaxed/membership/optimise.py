@@ -76,6 +76,18 @@ class MatrixOptimum(_MatrixFields, Result):
         """The optimal 1RDM, in the basis of h. It is the same as ``vertex``."""
         return self.vertex
 
+    # A tuple would compare the two arrays entry by entry, and could not hash them.
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, MatrixOptimum):
+            return False
+        return self.value == other.value and np.array_equal(self.vertex, other.vertex)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.value)
+
     def to_dict(self) -> Document:
         """Return ``value``, ``one_rdm`` and, if that is complex, ``one_rdm_imaginary``."""
         document = {"value": self.value, "one_rdm": self.vertex.real.tolist()}

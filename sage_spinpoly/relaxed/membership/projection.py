@@ -74,8 +74,8 @@ def project(
 
     x, overlap = reusable(x), reusable(overlap)
     blocks = symmetry_blocks(sector)
+    noise = 0 if tolerance is None else float(checked_tolerance(tolerance))
     if (rows := as_matrix(x, "The occupations")) is not None:
-        noise = 0 if tolerance is None else float(checked_tolerance(tolerance))
         natural = natural_occupations(rows, overlap, noise, blocks)
         check_length(len(natural.values), sector.d)
         return natural.one_rdm(_nearest_in_order(body, natural.values, blocks))

@@ -66,6 +66,14 @@ def test_a_diagonal_matrix_is_its_list(scale):
     assert not scale or np.allclose(P.minimize(scale * np.diag(a)).one_rdm, P.minimize(a).one_rdm)
 
 
+def test_optima_of_matrices_compare_and_hash_as_other_results_do():
+    P, h = KINDS["relaxed"], np.diag([0.0, 1, 2, 3])
+    best, again, other = P.minimize(h), P.minimize(h), P.minimize(h[::-1, ::-1])
+    assert best == again and (best != again) is False
+    assert best != other and best != P.minimize([0, 1, 2, 3])
+    assert len({best, again, other}) == 2
+
+
 def test_entries_between_irreps_add_nothing():
     P, h = KINDS["irrep"], np.diag([0.0, 1, 2, 3])
     expected = P.minimize(h).value
@@ -86,6 +94,7 @@ def test_entries_between_irreps_add_nothing():
         (lambda P: P.minimize(np.eye(4), overlap=-np.eye(4)), "not positive definite"),
         (lambda P: P.minimize([1, 2, 3, 4], overlap=np.eye(4)), "goes with a matrix"),
         (lambda P: P.project(np.eye(3)), "d = 4 orbitals, but 3"),
+        (lambda P: P.project([2.0, 1.0, 1.0, 0.0], tolerance=-1), "tolerance"),
         (lambda P: P.project(np.eye(4) * 1e40), "nowhere near"),
         (lambda P: P.project(np.array([1, 1, 1, np.nan])), "not a finite number"),
     ],
