@@ -52,7 +52,7 @@ def _energy(minimum: LocalMinimum) -> float:
     return minimum.energy
 
 
-class _Search:
+class _LineupSearch:
     """Local minimisations for one Hamiltonian and one set of weights."""
 
     def __init__(
@@ -129,7 +129,7 @@ def lowest_mean_field(
         "Use fewer weights or fewer starts",
     )
     with progress_bar(progress, desc="Hartree-Fock", unit=" minima", delay=3) as bar:
-        search = _Search(H, weights, starts, random, bar.update)
+        search = _LineupSearch(H, weights, starts, random, bar.update)
         if lineups:
             best = min(search.from_all_starts(lineups), key=_energy)
         else:
