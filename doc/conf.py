@@ -22,15 +22,12 @@ highlight_language = "sage"  # see generated.py
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 # Methods that only the other parts of the package need. They may change in any release.
+# A name here is hidden in every class. To hide it in one, put ":meta private:" in its docstring.
 _INTERNAL = """
-    lift listed_quasipinning
-    arrangement cells decreasing
-    moves
-    claim leaves_room of widened
-    basis_assumed blocks body caption columns costs forcing formatted from_document
-    from_parts in_words is_lower_bound leeway model_system normal places problem_keys ranked
-    tight as_automatic numeric_bound
-    ranked_slacks reach rule selected sides slack_of_sorted slack_of_sums space sparse_rows
-    states_name states_of target title tops widths with_rays
+    arrangement as_automatic basis_assumed best_valid between blocks body caption cells claim
+    columns costs decreasing forcing formatted from_document from_parts in_words is_lower_bound
+    leaves_room leeway lift listed_quasipinning model_system moves numeric_bound of places
+    problem_keys ranked ranked_slacks reach rule selected sides slack_of_sorted slack_of_sums space
+    sparse_rows states_name states_of title tops widened widths with_nearest with_rays
 """
 autodoc_default_options = {"members": True, "exclude-members": ",".join(_INTERNAL.split())}

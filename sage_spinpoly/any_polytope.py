@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, overload
 
 from sage_spinpoly.core.aliases import (
     Array,
@@ -77,8 +77,15 @@ class AnyPolytope(PolytopeData):
         """Return a body and the lineups by which it names the sorted vertices of this polytope."""
         raise NotImplementedError
 
-    def _report(self, x: PointLike, *known: Any) -> CheckReport:
-        """Do the work of :meth:`check`. ``known`` holds its arguments after ``x``, in order."""
+    def _report(
+        self,
+        x: PointLike,
+        tolerance: Number | None,
+        overlap: Rows | None,
+        errors: Number | Numbers | None,
+        sigmas: Number | None,
+    ) -> CheckReport:
+        """Do the work of :meth:`check`. No argument is an iterator that can be used up."""
         raise NotImplementedError
 
     def _check_ordered(self, ordered: bool | None) -> None:

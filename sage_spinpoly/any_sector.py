@@ -31,7 +31,7 @@ from sage_spinpoly.relaxed.polytope.lineups import Lineup, LineupWalk
 from sage_spinpoly.relaxed.polytope.system import ConstraintSystem
 from sage_spinpoly.relaxed.possible_weights.results import PossibleWeights, possible_weights
 from sage_spinpoly.relaxed_polytope import RelaxedPolytope
-from sage_spinpoly.unrelaxed.search import solver as unrelaxed
+from sage_spinpoly.unrelaxed.search import solver
 from sage_spinpoly.unrelaxed.search.estimate import UnrelaxedEstimate
 from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 from sage_spinpoly.unrelaxed_polytope import UnrelaxedPolytope
@@ -159,7 +159,7 @@ class AnySector(SectorBase):
             sage: SpinSector(N=3, S=1/2, d=3).levels([2, 1, 0], 5)
             (5, 4, 4, 3, 3)
         """
-        return levels.levels(self, functional, r)
+        return levels.best_levels(self, functional, r)
 
     def lineups(self, r: Number, backend: str = "native") -> Iterator[Lineup]:
         r"""
@@ -252,7 +252,7 @@ class AnySector(SectorBase):
         """
         if relaxed:
             return enumeration.constraints(self, self._checked_r(r), None, backend, **options)
-        return unrelaxed.constraints(self, self._checked_r(r), None, backend, **options)
+        return solver.constraints(self, self._checked_r(r), None, backend, **options)
 
     @overload
     def estimate(
@@ -281,7 +281,7 @@ class AnySector(SectorBase):
         """
         if relaxed:
             return enumeration.estimate(self, self._checked_r(r), None, backend)
-        return unrelaxed.estimate(self, self._checked_r(r), None, backend)
+        return solver.estimate(self, self._checked_r(r), None, backend)
 
     def possible_weights(
         self,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sage_spinpoly.any_polytope import AnyPolytope
 from sage_spinpoly.core.aliases import (
@@ -52,8 +52,15 @@ class RelaxedPolytope(RelaxedData, AnyPolytope):
     def _corners(self) -> tuple[ConvexBody, Iterator[SparseLineup]]:
         return self.body(), optimise.searched_lineups(self)
 
-    def _report(self, x: PointLike, *known: Any) -> Membership:
-        return check.check(self, x, *known)
+    def _report(
+        self,
+        x: PointLike,
+        tolerance: Number | None,
+        overlap: Rows | None,
+        errors: Number | Numbers | None,
+        sigmas: Number | None,
+    ) -> Membership:
+        return check.check(self, x, tolerance, overlap, errors, sigmas)
 
     if TYPE_CHECKING:  # The method is that of AnyPolytope. This tells the kind of its report.
 

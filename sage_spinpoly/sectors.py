@@ -26,6 +26,7 @@ from sage_spinpoly.core.representation.sums import SectorSum
 from sage_spinpoly.families.stability import Stability
 from sage_spinpoly.relaxed.membership.inclusion import minkowski_sectors
 from sage_spinpoly.relaxed_polytope import RelaxedPolytope
+from sage_spinpoly.unrelaxed.search.solver import require_one_sector
 
 K = TypeVar("K")
 
@@ -217,10 +218,7 @@ class SumSector(SectorSum, AnySector):
         ``w = [1]`` gives each sector a single state, and keeps the shares of the sectors.
         """
         if not relaxed:
-            raise InputError(
-                f"The unrelaxed problem is solved for one sector, and not for the average "
-                f"{label(self)}. Take the sectors one at a time, or use the relaxed problem."
-            )
+            require_one_sector(self)
         weights, parts = weights_in_order(w), self.places(0)
         if len(weights) == 1:
             return RelaxedPolytope.from_parts((s, (share,)) for s, share in self.shares())

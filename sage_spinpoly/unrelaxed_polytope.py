@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from sage_spinpoly.any_polytope import AnyPolytope
 from sage_spinpoly.core.aliases import (
@@ -68,10 +68,17 @@ class UnrelaxedPolytope(AnyPolytope):
         vertices = self.vertices()
         return HullBody(self.sector.N, vertices), (((k,),) for k in range(len(vertices)))
 
-    def _report(self, x: PointLike, *known: Any) -> UnrelaxedMembership:
+    def _report(
+        self,
+        x: PointLike,
+        tolerance: Number | None,
+        overlap: Rows | None,
+        errors: Number | Numbers | None,
+        sigmas: Number | None,
+    ) -> UnrelaxedMembership:
         from sage_spinpoly.unrelaxed.membership import check
 
-        return check.check(self, x, *known)
+        return check.check(self, x, tolerance, overlap, errors, sigmas)
 
     if TYPE_CHECKING:  # The method is that of AnyPolytope. This tells the kind of its report.
 

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from public_names import internal_members, public_objects
 
 import sage_spinpoly as sp
 from sage_spinpoly import InputError, SpinSector
@@ -60,7 +61,15 @@ def assert_refusals(refused, expected):
         assert reason in refused[name], name
 
 
-INTERNAL = {"from_parts", "from_document", "stored", "tight", "tops", "with_rays", "slack_of_sums"}
+INTERNAL = {
+    "from_parts",
+    "from_document",
+    "stored",
+    "best_valid",
+    "tops",
+    "with_rays",
+    "slack_of_sums",
+}
 
 
 def test_all_kinds_have_the_same_methods():
@@ -249,3 +258,29 @@ def test_comparisons_are_of_sets():
 )
 def test_every_sector_tells_its_spin_and_irrep(kind, S, irrep):
     assert (KINDS[kind].sector.S, KINDS[kind].sector.irrep) == (S, irrep)
+
+
+def test_an_average_over_irreps_is_not_advised_to_take_them_one_at_a_time():
+    average = sp.SpinSector(2, 0, 2).with_symmetry("Ci", "ag,au", ["ag", "au"])
+    with pytest.raises(sp.InputError, match="not available with a spatial symmetry"):
+        average.polytope([1, 1], relaxed=False)
+
+
+def test_a_hidden_method_does_not_hide_a_field_of_the_same_name():
+    """The page of the API leaves out members by name, whichever class they belong to."""
+    hidden = {
+        f"{kind.__name__}.{name}"
+        for kind in public_objects()
+        for name in getattr(kind, "__dataclass_fields__", ())
+        if name in internal_members()
+    }
+    assert hidden == {
+        "AllowedPoint.space",
+        "Derivation.claim",
+        "NumericalWitness.space",
+        "Occupations.basis_assumed",
+        "Occupations.places",
+        "Refutation.space",
+        "Selection.places",
+        "UnrelaxedCounterexample.claim",
+    }

@@ -225,3 +225,9 @@ def test_a_process_pool_can_return_sage_vectors():
     )
     environment = {**os.environ, "OMP_NUM_THREADS": "2"}
     assert subprocess.run([sys.executable, "-c", code], env=environment).returncode == 0
+
+
+def test_no_two_classes_have_one_name():
+    nodes = [node for tree in SOURCES.values() for node in ast.walk(tree)]
+    names = [node.name for node in nodes if isinstance(node, ast.ClassDef)]
+    assert {name for name in names if names.count(name) > 1} == set()

@@ -11,13 +11,15 @@ import pytest
 ROOT = Path(__file__).parents[1]
 
 
-def test_the_command_runs_with_a_home_that_cannot_be_written(tmp_path):
+@pytest.mark.parametrize("empty", [False, True])
+def test_the_command_runs_with_a_home_that_cannot_be_written(empty, tmp_path):
     (tmp_path / "file").touch()  # not even root can make a folder below a file
     (scratch := tmp_path / "scratch").mkdir()
-    environment = {**os.environ, "HOME": str(tmp_path / "file" / "home"), "TMPDIR": str(scratch)}
+    home = "" if empty else str(tmp_path / "file" / "home")
+    environment = {**os.environ, "HOME": home, "TMPDIR": str(scratch)}
     environment.pop("DOT_SAGE", None)
     line = [sys.executable, "-m", "sage_spinpoly", "family", "-S", "0", "-r", "2"]
-    run = subprocess.run(line, env=environment, capture_output=True, text=True)
+    run = subprocess.run(line, env=environment, cwd=scratch, capture_output=True, text=True)
     assert (run.returncode, run.stderr) == (0, "") and "N - 1 + w1" in run.stdout
     assert list(scratch.iterdir()) == []
 

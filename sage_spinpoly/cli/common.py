@@ -171,11 +171,10 @@ def sector_of(arguments: argparse.Namespace) -> AnySector:
             raise InputError(
                 f"Here {flag} is a single {name}. One {name} for each weight goes with -w."
             )
-    sector: AnySector = make_sector(**keywords)
-    return sector
+    return make_sector(**keywords)
 
 
-def polytope_of(arguments: argparse.Namespace) -> Any:
+def polytope_of(arguments: argparse.Namespace) -> AnyPolytope:
     """Return the polytope for ``-w``. There may be one spin and one irrep for each weight."""
     from sage_spinpoly.sectors import average_of
 

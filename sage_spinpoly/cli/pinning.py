@@ -8,7 +8,7 @@ from sage_spinpoly.cli import common
 from sage_spinpoly.core.errors import InputError
 
 
-def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+def register(subparsers: common.Subparsers) -> None:
     """Add the subcommand."""
     parser = common.add_command(
         subparsers,

@@ -35,7 +35,7 @@ def _add_scope_options(parser: argparse.ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"^-(\.?\d|[l(]|sum)")
 
 
-def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+def register(subparsers: common.Subparsers) -> None:
     """Add the two commands."""
     parser = common.add_command(
         subparsers,

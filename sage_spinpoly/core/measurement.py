@@ -222,7 +222,7 @@ class Occupations(Result):
         return {
             "occupations": [x if self.tolerance else str(x) for x in self],
             "tolerance": float(self.tolerance),
-            "errors": self.errors and [float(error) for error in self.errors],
+            "errors": None if self.errors is None else list(map(float, self.errors)),
             "eigenvalues": self.eigenvalues,
             "source": self.source,
             **(self.symmetry.to_dict() if self.symmetry else {}),

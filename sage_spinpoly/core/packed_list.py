@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import accumulate, chain
 from operator import eq
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -34,7 +34,11 @@ class PackedList(Sequence[T]):
     def __iter__(self) -> Iterator[T]:
         return chain.from_iterable(make() for _, make in self._blocks)
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[T, ...]: ...
+    def __getitem__(self, index: int | slice) -> T | tuple[T, ...]:
         place = range(len(self))[index]
         if isinstance(place, range):
             return tuple(self[i] for i in place)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from sage_spinpoly.core import rationals as _numbers  # noqa: F401  (initialises Sage)
+from sage_spinpoly.core import rationals  # noqa: F401  (initialises Sage)
 from sage_spinpoly.core.aliases import Document, FilePath
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.files import in_pieces, plain_suffix, write_atomically
@@ -118,7 +118,7 @@ def abridged(items: Sequence[T], show: Callable[[T], str], gap: str) -> list[str
     ]
 
 
-def titled(title: str, rows: Sequence[Any], full: bool) -> list[str]:
+def titled(title: str, rows: Sequence[object], full: bool) -> list[str]:
     """Return the lines of a list under its title and count, abridged unless ``full``."""
     shown = rows if full else abridged(rows, str, "... %d more")
     return [f"{title}: {len(rows) or 'none'}", *(f"  {row}" for row in shown)]

@@ -85,7 +85,7 @@ def _ensure_sage_folder() -> None:
     """
     if "DOT_SAGE" in os.environ or "sage.env" in sys.modules:
         return
-    if "HOME" in os.environ:
+    if os.environ.get("HOME"):
         with contextlib.suppress(OSError):
             os.makedirs(os.path.join(os.environ["HOME"], ".sage"), mode=0o700, exist_ok=True)
             return

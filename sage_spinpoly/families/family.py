@@ -257,7 +257,9 @@ class ConstraintFamily(Report):
     def _latex_(self) -> str:
         first = [r",\quad ".join(self._range.conditions(latex=True)), *map(_marked, self.pauli())]
         rest = self._listed(self._by_rank)
-        lines = PackedList([(len(first), lambda: first), (len(rest), lambda: rest)])
+        lines = PackedList[str | FamilyConstraint](
+            [(len(first), lambda: first), (len(rest), lambda: rest)]
+        )
         return notation.latex_display(lines, lambda c: c if isinstance(c, str) else _marked(c))
 
     def _csv_lines(self) -> Iterator[str]:

@@ -18,7 +18,7 @@ from sage_spinpoly.core.polytope.weights import (
     weighted_sum,
 )
 from sage_spinpoly.core.rationals import QQ, Exact, Rational, coprime_integers
-from sage_spinpoly.core.representation.levels import levels as best_levels
+from sage_spinpoly.core.representation.levels import best_levels
 from sage_spinpoly.core.representation.sector import Sector, per_orbital, sorted_in_blocks
 from sage_spinpoly.core.result import Formula
 
@@ -260,7 +260,7 @@ class DenseConstraint(LinearConstraint):
     equation: bool = False
 
     @classmethod
-    def tight(
+    def best_valid(
         cls,
         sector: Sector,
         a: Sequence[int],

@@ -28,7 +28,7 @@ S = TypeVar("S", bound="LinearSystem[Any]")
 _INSTEAD = "Use constraints() and generating_vertices(), or f_vector()"
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     """Write a table. No entry holds a comma or a quote."""
     return "\n".join([",".join(header), *(",".join(map(str, row)) for row in rows)])
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeVar
 
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.result import abridged
@@ -22,6 +22,8 @@ Sides = tuple[list[Block], str, list[Term]]
 
 # A side with more terms than this goes on in the next line of a LaTeX document.
 _TERMS_PER_LINE = 6
+T = TypeVar("T")
+
 _RATIONAL: Any = type(QQ(1))
 
 
@@ -161,13 +163,13 @@ def latex_document(caption: str, lines: Iterable[str], by_irrep: bool = False) -
     return "\n".join(latex_lines(caption, lines, by_irrep))
 
 
-def latex_display(items: Sequence[Any], show: Callable[[Any], str]) -> str:
+def latex_display(items: Sequence[T], show: Callable[[T], str]) -> str:
     """Return lines of mathematics as one formula, abridged if they are many."""
     rows = abridged(items, show, r"\vdots \quad \text{%d more}")
     return "\\begin{aligned}\n" + " \\\\\n".join(f"&{row}" for row in rows) + "\n\\end{aligned}"
 
 
-def text_display(caption: str, items: Sequence[Any]) -> str:
+def text_display(caption: str, items: Sequence[object]) -> str:
     """Return objects one a line under a caption, abridged if they are many."""
     return "\n".join([f"# {caption}", *abridged(items, repr, "# ... %d more: see to_text()")])
 

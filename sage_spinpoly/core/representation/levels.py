@@ -74,7 +74,7 @@ def drops(decreasing: Sequence[E]) -> dict[int, E]:
     return {i: a - b for i, (a, b) in enumerate(pairwise(decreasing), 1) if a != b}
 
 
-def levels(sector: Sector, functional: Numbers, r: Number) -> tuple[Rational, ...]:
+def best_levels(sector: Sector, functional: Numbers, r: Number) -> tuple[Rational, ...]:
     """Return the ``r`` largest values of ``functional`` on the states, with multiplicity."""
     a = per_orbital(sector, functional, "coefficients")
     if sector.symmetry is not None:

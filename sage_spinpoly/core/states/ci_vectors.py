@@ -67,7 +67,7 @@ def _check_sector(calculation: PyscfObject, used: Sequence[PyscfRoot], sector: S
         for electrons in {root.electrons for root in used}:
             check_orthogonal([root for root in used if root.electrons == electrons])
     else:
-        S = getattr(sector, "S", None)
+        S = sector.S
         strays = [root for root in used if root.spin_square is not None and S != root.S]
         if S is not None and strays:
             raise InputError(
@@ -85,7 +85,7 @@ def _irreps(calculation: PyscfObject, used: Sequence[PyscfRoot], sector: Sector)
     own = orbital_irreps(calculation)
     irreps = sorted(own.irreps * (sector.d // len(own.irreps)))
     states = {own.group.label(root_irrep(root, own)) for root in used}
-    wanted = sector.symmetry.group, sorted(sector.symmetry.irreps), {getattr(sector, "irrep", "")}
+    wanted = sector.symmetry.group, sorted(sector.symmetry.irreps), {sector.irrep}
     if (own.group, irreps, states) != wanted:
         raise InputError(
             f"The calculation has the {own} and states of {', '.join(sorted(states))}, but the "
@@ -128,7 +128,7 @@ def pyscf_ensemble(
     places = np.zeros((len(values), sector.d), dtype=np.int64)
     for i in np.argsort(-values, kind="stable"):
         places[i, next(free[irreps[i]])] = 1
-    closed = (np.arange(sector.d) < core) * (1 if spinless else 2)
+    closed = np.where(np.arange(sector.d) < core, 1 if spinless else 2, 0)
     # Where the alpha and the beta orbitals stand among the natural ones.
     halves = [slice(0, d), slice(d, 2 * d) if spinless else slice(0, d)]
     states = []

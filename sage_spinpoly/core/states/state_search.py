@@ -45,7 +45,7 @@ def _joined(*matrices: np.ndarray) -> np.ndarray:
     return np.concatenate([matrix.ravel() for matrix in matrices])
 
 
-class _Fit:
+class _StateFit:
     """The least-squares problem. A residual is two symmetric matrices, flattened in one vector."""
 
     def __init__(self, E: Generators, unit: int, x: np.ndarray, w: np.ndarray) -> None:
@@ -167,7 +167,7 @@ def find_state(
         "Choose a smaller active space",
     )
     E, unit = generators(sector), max(width(sector), 1)
-    fit, random = _Fit(E, unit, x, w), np.random.default_rng(int(seed))
+    fit, random = _StateFit(E, unit, x, w), np.random.default_rng(int(seed))
 
     def attempt() -> BestEnsemble:
         start = np.linalg.qr(random.standard_normal((E.size, len(w))))[0] * np.sqrt(w)

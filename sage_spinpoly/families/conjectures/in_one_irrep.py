@@ -14,7 +14,7 @@ import numpy as np
 
 from sage_spinpoly.core.polytope.weights import distinct_weights, weighted_sum
 from sage_spinpoly.core.rationals import QQ, Exact, Rational, coprime_integers
-from sage_spinpoly.core.representation.levels import levels
+from sage_spinpoly.core.representation.levels import best_levels
 from sage_spinpoly.core.representation.sector import Sector
 from sage_spinpoly.families.conjectures.implication import Dense
 from sage_spinpoly.families.conjectures.in_one_sector import Trial, failing_weights, gaps
@@ -67,7 +67,7 @@ class SymmetricTrial:
         starts = isotonic_starts(h, {start for start, _ in body.spans})
         self._runs = list(pairwise([*starts.tolist(), sector.d]))
         self._left = self._pooled(self.claim.coefficients)
-        best = levels(sector, self._left, r)
+        best = best_levels(sector, self._left, r)
         self.margins = [c - level for c, level in zip(self.claim.levels, best, strict=True)]
         self.gaps = gaps(self.margins, scope.weights)
 

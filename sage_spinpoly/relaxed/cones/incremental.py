@@ -157,9 +157,8 @@ class IncrementalCone:
         cone, self._cone, steps = self._cone, None, new
         try:
             if cone is None:
-                cone = (_NativeCone if self._native else IncrementalPplCone)(
-                    self.size, self._equations
-                )
+                kind = _NativeCone if self._native else IncrementalPplCone
+                cone = kind(self.size, self._equations)
                 steps = self._added + new
             for forms, units in steps:
                 cone.add(forms, units, progress)

@@ -10,6 +10,7 @@ from itertools import accumulate, count, groupby
 from sage_spinpoly.core.aliases import Document, Number
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.limits import check_limit
+from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
 from sage_spinpoly.core.polytope.notation import counted
 from sage_spinpoly.core.polytope.sector_and_weights import problem_label
 from sage_spinpoly.core.polytope.weights import Weights, stops_of
@@ -48,18 +49,18 @@ class Audit(Result):
     #: Whether the whole tree was redone. If not, completeness was only sampled.
     exhaustive: bool
     #: Constraints whose levels are wrong.
-    wrong: tuple[Constraint, ...]
+    wrong: tuple[LinearConstraint, ...]
     #: Constraints that are no facets, or are listed twice.
-    redundant: tuple[Constraint, ...]
+    redundant: tuple[LinearConstraint, ...]
     #: Facets that are not listed.
-    missing: tuple[Constraint, ...]
+    missing: tuple[LinearConstraint, ...]
     #: The true number of lineups, if it is known and the result states another.
     corrected_lineup_count: int | None
 
     def __bool__(self) -> bool:
         return not (self.wrong or self.redundant or self.missing or self.corrected_lineup_count)
 
-    def _findings(self) -> dict[str, tuple[Constraint, ...]]:
+    def _findings(self) -> dict[str, tuple[LinearConstraint, ...]]:
         return {"wrong": self.wrong, "redundant": self.redundant, "missing": self.missing}
 
     def _repr_(self) -> str:
@@ -81,7 +82,7 @@ class Audit(Result):
         }
 
 
-class _TooLarge(Exception):
+class _TreeTooLarge(Exception):
     pass
 
 
@@ -91,11 +92,11 @@ def _whole_tree(walker: Walker) -> Outcome | None:
 
     def poll() -> None:
         if next(nodes) > _WHOLE_TREE:
-            raise _TooLarge
+            raise _TreeTooLarge
 
     try:
         return walker.explore(poll=poll)
-    except _TooLarge:
+    except _TreeTooLarge:
         return None
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from sage_spinpoly.core.errors import ComputationError
 from sage_spinpoly.core.linear_programs import ExactProgram
@@ -33,12 +32,14 @@ def symmetric_constraints(
         r,
         weights,
         None if weights else len(found.lineups),
-        equations=tuple(DenseConstraint.tight(sector, a, r, weights, True) for a in equations),
-        _constraints=tuple(DenseConstraint.tight(sector, a, r, weights) for a in normals),
+        equations=tuple(DenseConstraint.best_valid(sector, a, r, weights, True) for a in equations),
+        _constraints=tuple(DenseConstraint.best_valid(sector, a, r, weights) for a in normals),
     )
 
 
-def findings(system: ConstraintSystem) -> tuple[list[Any], list[Any], list[Any]]:
+def findings(
+    system: ConstraintSystem,
+) -> tuple[list[LinearConstraint], list[LinearConstraint], list[LinearConstraint]]:
     """
     Return the constraints of ``system`` that are wrong, redundant and missing.
 
@@ -119,7 +120,7 @@ def _is_side(row: AffineRow, points: Sequence[Sequence[Rational]]) -> bool:
 
 def _tight(row: AffineRow, system: ConstraintSystem) -> DenseConstraint:
     a = coprime_integers(-entry for entry in row[1:])
-    return DenseConstraint.tight(system.sector, a, system.r, system.weights)
+    return DenseConstraint.best_valid(system.sector, a, system.r, system.weights)
 
 
 def _rank(rows: Sequence[Sequence[int]]) -> int:

@@ -1,1 +1,1 @@
-"""Orbits, Sage polyhedra, volumes and numbers of faces."""
+"""Orbits, Sage polyhedra, volumes, numbers of faces and random points."""

@@ -63,7 +63,7 @@ class OrbitalSpins:
         return ["alpha" if sign > 0 else "beta" for sign in self.signs]
 
 
-class _Run(NamedTuple):
+class _EqualRun(NamedTuple):
     """Neighbouring orbitals with equal occupations and equal coefficients."""
 
     coefficients: Values
@@ -100,7 +100,7 @@ def _plus(a: Values, b: Values, times: int = 1) -> Values:
     return tuple(u + times * v for u, v in zip(a, b, strict=True))
 
 
-def _group_fillings(runs: Sequence[_Run], alphas: int) -> Iterator[list[Values]]:
+def _group_fillings(runs: Sequence[_EqualRun], alphas: int) -> Iterator[list[Values]]:
     """
     Yield the fillings of one group, for each way to place its ``alphas`` among its runs.
 
@@ -219,7 +219,7 @@ class SpinCounting:
             elif not is_hopeless(blocks):
                 k, *later = left
                 columns = (_values(functions, [i]) for i in groups[k])
-                runs = [_Run(column, len(list(same))) for column, same in groupby(columns)]
+                runs = [_EqualRun(column, len(list(same))) for column, same in groupby(columns)]
                 for fillings in _group_fillings(runs, self._alphas(groups[k])):
                     yield from continued([*chosen[:k], fillings, *chosen[k + 1 :]], later)
 

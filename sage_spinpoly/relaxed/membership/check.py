@@ -81,7 +81,7 @@ def check_point(
         if distance:
             proof, bars = decide_with_bars(body, x, bars, known)
         else:
-            proof, bars = (known, x), bars.at(x, x)
+            proof, bars = (known, x), bars.with_nearest(x, x)
     else:
         found = decide(gauge, tolerance, measure=True)
         if isinstance(found, Separation):

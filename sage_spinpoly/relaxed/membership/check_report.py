@@ -474,7 +474,7 @@ class CheckReport(Report):
         bars, slacks = self.bars, self.slacks
         measured: Document = {
             "sigmas": self.sigmas,
-            "nearest": self.nearest and [*map(float, self.nearest)],
+            "nearest": None if self.nearest is None else list(map(float, self.nearest)),
         }
         if bars is not None:
             errors = list(map(float, bars.errors))
@@ -487,11 +487,11 @@ class CheckReport(Report):
             "representable": self.representable,
             **self.polytope.to_dict(),
             "occupations": [float(value) for value in self.occupations],
-            "spins": self.spins and self.spins.names(),
+            "spins": None if self.spins is None else self.spins.names(),
             "distance": self.distance,
             "tolerance": float(self.tolerance),
             **measured,
-            "violated": self.violated and self._record(self.violated),
+            "violated": None if self.violated is None else self._record(self.violated),
             **own,
             "causes": [cause.to_dict() for cause in self.causes],
             "slacks": None if slacks is None else list(map(self._slack_record, slacks)),

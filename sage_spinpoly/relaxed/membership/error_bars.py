@@ -55,33 +55,15 @@ class ErrorBars:
         """How far the verdict lets each occupation move."""
         return [self.allowed * error for error in self.errors]
 
-    def count(self, x: Sequence[Rational], y: Sequence[Rational]) -> Rational:
-        r"""
-        Return the largest difference between two points, in bars.
-
-        EXAMPLES::
-
-            sage: from sage_spinpoly import SpinSector
-            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
-            sage: bars = P.check([1, 1], errors=1/100).bars
-            sage: bars.count([1, 1], [21/20, 19/20])
-            5
-        """
+    def between(self, x: Sequence[Rational], y: Sequence[Rational]) -> Rational:
+        """Return the largest difference between two points, in bars."""
         return largest_change(x, y, self.errors)
 
-    def at(self, x: Sequence[Rational], y: Sequence[Rational], sharp: bool = True) -> ErrorBars:
-        r"""
-        Return these bars with the finding that ``y`` is the allowed point nearest to ``x``.
-
-        EXAMPLES::
-
-            sage: from sage_spinpoly import SpinSector
-            sage: P = SpinSector(N=2, S=0, d=2).polytope([1/2, 1/2])
-            sage: bars = P.check([1, 1], errors=1/100).bars
-            sage: bars.at([1, 1], [21/20, 19/20]).sigmas
-            5.0
-        """
-        return replace(self, sigmas=float(self.count(x, y)), nearest=tuple(y), sharp=sharp)
+    def with_nearest(
+        self, x: Sequence[Rational], y: Sequence[Rational], sharp: bool = True
+    ) -> ErrorBars:
+        """Return these bars with the finding that ``y`` is the allowed point nearest to ``x``."""
+        return replace(self, sigmas=float(self.between(x, y)), nearest=tuple(y), sharp=sharp)
 
 
 def bars_of(point: Point, tolerance: Rational, sigmas: Number | None) -> ErrorBars | None:
@@ -108,7 +90,7 @@ def _nearest(
     for _ in range(_ROUNDS):
         lower, known = bounds(gauge, known)
         point = gauge.nearest(known)
-        if lower <= least or bars.count(x, point) <= lower + (1 + lower) / 10**9:
+        if lower <= least or bars.between(x, point) <= lower + (1 + lower) / 10**9:
             break
         least = lower
         gauge = Gauge(body, x, bars.errors, least)
@@ -125,9 +107,9 @@ def decide_with_bars(
     """
     gauge = Gauge(body, x, bars.errors, bars.allowed)
     mixture, point = _nearest(body, x, bars, gauge, known)
-    if bars.count(x, point) > bars.allowed:
+    if bars.between(x, point) > bars.allowed:
         proof = decide(gauge, bars.allowed, measure=True)
         if isinstance(proof, Separation):
-            return proof, bars.at(x, point)
+            return proof, bars.with_nearest(x, point)
         mixture, point = proof, gauge.nearest(proof)
-    return (mixture, point), bars.at(x, point)
+    return (mixture, point), bars.with_nearest(x, point)

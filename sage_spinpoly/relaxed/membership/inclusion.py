@@ -1,4 +1,4 @@
-"""How polytopes relate: one inside another, or one the sum of two."""
+"""Whether one polytope lies inside another."""
 
 from __future__ import annotations
 

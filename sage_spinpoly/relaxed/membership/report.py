@@ -167,7 +167,7 @@ class Membership(CheckReport):
         own = {
             "core": core,
             "empty": empty,
-            "closest_limit": closest and self._slack_record(closest),
+            "closest_limit": None if closest is None else self._slack_record(closest),
             "nearest_vertex": {**near._asdict(), "vertex": list(map(float, near.vertex))},
         }
         return self._document(own)

@@ -33,7 +33,7 @@ _REACH = 3
 ACTIVE, RANGE, EQUATION, FROZEN = range(4)
 
 
-class _Row(NamedTuple):
+class _SlackFields(NamedTuple):
     """The three entries that a :class:`Slack` unpacks to."""
 
     constraint: LinearConstraint
@@ -41,7 +41,7 @@ class _Row(NamedTuple):
     pinned: bool
 
 
-class Slack(_Row):
+class Slack(_SlackFields):
     r"""
     How a point stands to one constraint. It unpacks as ``constraint, slack, pinned``.
 
@@ -91,7 +91,12 @@ class NotComputed(list[Slack]):
 
 
 class NearVertex(NamedTuple):
-    """A generating vertex: the occupations of an ensemble of particles that do not interact."""
+    """
+    What :meth:`CheckReport.nearest_vertex` returns: a generating vertex near the occupations.
+
+    Such a vertex has the occupations of an ensemble of particles that do not interact. The fields
+    are those of a :class:`NearestVertex`, but in another order, so read them by name.
+    """
 
     #: Its decreasing occupations.
     vertex: tuple[Rational, ...]

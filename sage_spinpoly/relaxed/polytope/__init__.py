@@ -1,1 +1,1 @@
-"""What a polytope is made of: weights, points, lineups, constraints and their notation."""
+"""What a relaxed polytope is made of: its lineups, its convex body and its constraints."""

@@ -49,7 +49,11 @@ class Constraint(LinearConstraint):
 
     @property
     def normal(self) -> Ray:
-        """The places ``i`` at which the coefficients drop, and by how much."""
+        """
+        The places ``i`` at which the coefficients drop, and by how much.
+
+        :meta private:
+        """
         return self._row[:2]
 
     @property
@@ -142,7 +146,7 @@ def constraint_for(sector: Sector, a: Sequence[int], r: int, weights: Weights) -
     a = sorted_in_blocks(sector, a)
     if sector.symmetry is None:
         return tight_constraint(sector, primitive(drops(a)), r, weights)
-    return DenseConstraint.tight(sector, usual_form(sector, a, []), r, weights)
+    return DenseConstraint.best_valid(sector, usual_form(sector, a, []), r, weights)
 
 
 def usual_form(

@@ -173,7 +173,7 @@ def _nearest_by_list(
         box = Box([x[i] for i in order], [bars.errors[i] for i in order], QQ(0))
         proof, _ = search.nearest_listed(box, ActiveSpace(search.sector))
         fit = _Fit(proof, order)
-        less = bars.count(x, fit.point) * _BELOW
+        less = bars.between(x, fit.point) * _BELOW
         if less <= (bars.sigmas or 0):  # the relaxed polytope is no nearer
             return fit, True
         less = QQ(float(less))  # this keeps the numbers of the next round short
@@ -195,20 +195,20 @@ def decide_in_any_order(
     relaxed_z, least = bars.sigmas or 0, None
     if search.has_list:
         fit, sharp = _nearest_by_list(search, x, bars)
-        if bars.count(x, fit.point) <= bars.allowed:
-            return fit.proof, bars.at(x, fit.point, sharp)
+        if bars.between(x, fit.point) <= bars.allowed:
+            return fit.proof, bars.with_nearest(x, fit.point, sharp)
         if sharp:
-            least = bars.at(x, fit.point)
+            least = bars.with_nearest(x, fit.point)
     elif search.may_search:
         first = search.settle(Box(x, bars.errors, bars.allowed), closely=True)
         if isinstance(first, AllowedPoint | NumericalWitness) and first.proves(x, bars.widths):
-            z = bars.count(x, first.point)
+            z = bars.between(x, first.point)
             if z <= bars.allowed:
-                return first, bars.at(x, first.point, sharp=z <= relaxed_z + 1e-9)
+                return first, bars.with_nearest(x, first.point, sharp=z <= relaxed_z + 1e-9)
     most = float("inf") if limits_lifted() else MAX_ORDERS
     found = _in_any_order(search, x, bars.widths, most)
     if isinstance(found, _Fit):
-        return found.proof, bars.at(x, found.point, sharp=False)
+        return found.proof, bars.with_nearest(x, found.point, sharp=False)
     if least is not None:
         return found, least
     at_least = relaxed_z if isinstance(found, NoProof) else max(relaxed_z, float(bars.allowed))

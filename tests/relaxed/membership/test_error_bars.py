@@ -47,7 +47,7 @@ def noisy(P, chance):
 def assert_consistent(P, report, z):
     assert report.sigmas == pytest.approx(z, rel=1e-6, abs=1e-7) and report.recheck()
     assert bool(report) == (z <= 3 + 1e-9) and list(report.nearest) in P
-    assert float(report.bars.count(report.occupations, report.nearest)) == report.sigmas
+    assert float(report.bars.between(report.occupations, report.nearest)) == report.sigmas
     assert report.to_dict()["sigmas"] == report.sigmas and "no p-value" in " ".join(
         report.to_text().split()
     )
