@@ -188,7 +188,12 @@ def _exact_block(table: Array | list[list[Any]], block: Sequence[int]) -> Any:
 
 
 def _rational_eigenvalues(exact: Any, approximate: Array) -> list[Rational] | None:
-    """Return the eigenvalues if all are rational. Times a common denominator they are integers."""
+    """
+    Return the eigenvalues if all are rational, and otherwise ``None``.
+
+    A rational eigenvalue times the common denominator of the entries is an integer. So rounding the
+    ``approximate`` ones gives the only candidates.
+    """
     scale = exact.denominator()
     guesses = [(QQ(float(value)) * scale).round() / scale for value in approximate]
     polynomial = exact.charpoly()

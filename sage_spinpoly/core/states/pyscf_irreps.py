@@ -98,7 +98,12 @@ def orbital_irreps(calculation: PyscfObject, every: bool = False) -> OrbitalSymm
 
 
 def root_irrep(root: PyscfRoot, symmetry: OrbitalSymmetry) -> int:
-    """Return the irrep of a root's determinants, or without those the one that its solver keeps."""
+    """
+    Return the irrep of a root.
+
+    It is read off the determinants of the CI vector. If the vector does not list determinants, it
+    is the irrep that the solver was told to keep.
+    """
     group, strings = symmetry.group, strings_of(root, len(symmetry.irreps))
     # The labels are those of real orbitals, and say nothing about determinants of complex ones.
     is_complex = has_complex_orbitals(root.solver)

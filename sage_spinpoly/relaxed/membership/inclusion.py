@@ -77,7 +77,12 @@ def _by_constraints(inner: BasePolytope, outer: BasePolytope) -> Inclusion:
 
 
 def _by_vertices(inner: BasePolytope, outer: BasePolytope) -> Inclusion:
-    """Check each vertex of the relaxed ``inner``: up to permutations, if ``outer`` allows them."""
+    """
+    Check each vertex of the relaxed polytope ``inner`` against ``outer``.
+
+    Where ``outer`` allows the same permutations of the orbitals, the generating vertices are
+    enough.
+    """
     walk = LineupWalk(inner.sector, inner.r, inner.weights)
     points = (
         walk.generating_vertices() if _refines(inner.sector, outer.sector) else inner.vertices()

@@ -97,13 +97,15 @@ class MatrixOptimum(_MatrixFields, Result):
 
 
 class NearestVertex(_NearestFields, _Pair):
-    """The ``distance``, as a float, to the nearest ``vertex``, in the order of the occupations."""
+    """
+    What :meth:`AnyPolytope.nearest_vertex` returns. It unpacks as ``distance, vertex``.
+
+    The distance is a float. The entries of the vertex come in the order of the given occupations.
+    """
 
     @property
     def nearest(self) -> bool:
-        """
-        Always true, since all vertices were compared. The answer of a report has this field too.
-        """
+        """Always true, since all vertices were compared. In a :class:`NearVertex` it may not be."""
         return True
 
 

@@ -132,7 +132,12 @@ def _least_for(levels: Sequence[Rational], need: Rational) -> Rational:
 
 
 def bracket(pure: Membership) -> WeightBracket:
-    """Return the least w1 for occupations that have passed the check ``pure``, for one weight."""
+    """
+    Return the proof of the least w1. ``pure`` is the "yes" for the occupations with w = (1).
+
+    The number of equal weights is doubled until a check fails. Each "no" then gives a lower bound
+    on w1, which is tried next, until a check passes.
+    """
     check, most = _check_like(pure), int(pure.polytope.sector.dimension())
     if not limits_lifted():
         most = min(most, MAX_TRIED_STATES)
