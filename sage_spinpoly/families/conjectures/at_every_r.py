@@ -53,8 +53,13 @@ class EveryR(AllSectors):
         return [*self.conditions, *(substituted(x, {"r": QQ(r)}) for x in self.conditions_on_r)]
 
     def _first_doubt(self, room: Value, layout: OrbitalLayout) -> Doubt | None:
-        last = 1 if layout.has_one_state else self.last
-        return self.slack(room, layout.levels(), layout.signs).first_doubt(1, last, self.step)
+        first, last = 1, 1 if layout.has_one_state else self.last
+        for levels in layout.ever_more_levels():
+            doubt = self.slack(room, levels, layout.signs).first_doubt(first, last, self.step)
+            if doubt is None or doubt.r <= levels.total:
+                break
+            first = doubt.r  # more levels may clear it
+        return doubt
 
     def layout_at(self, point: Case) -> tuple[Value, OrbitalLayout]:
         """Return the slack of the highest weight in one sector, and the runs there."""

@@ -39,6 +39,10 @@ _OTHER_USE = (
 _SYMMETRY = "The states of one irrep are not counted."
 _MAY_FAIL_EARLIER = "It may fail at a smaller r too."
 _MAY_BE_A_FACET = "Whether it is a facet is not decided."
+_IN_SOME_SECTORS = (
+    "Its conditions leave out large sectors, and it is a facet in only some of the others. "
+    "To ask for one of them, give N and d."
+)
 
 
 def for_every_r(text: str, scope: Scope) -> EveryRVerdict:
@@ -136,6 +140,10 @@ def _by_counting(statement: Statement, scope: Scope) -> EveryRVerdict:
     for k, (r, is_facet) in enumerate(ranks):
         if is_facet and _is_confirmed(text, scope, r):
             return replace(valid, facet_from=r, stays_facet=all(x for _, x in ranks[k:]))
+    # With -r, the range of the family may leave just those sectors in which it is a facet.
+    small = [case for case in cases if not case.is_large]
+    if any(case.applies(r) and case.is_facet(r) for case in small for r, _ in ranks):
+        return replace(valid, reason=_IN_SOME_SECTORS)
     return valid
 
 

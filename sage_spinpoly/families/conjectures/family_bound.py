@@ -45,6 +45,10 @@ _NOT_ANCHORED = (
     "In a family, a bound needs indices at fixed distances from 1, d and the Fermi levels. "
     "Give N and d to get it for one sector."
 )
+_NO_FINAL_FORM = (
+    "The number of levels of this left side changes with the sector, so no short formula is the "
+    "best for every r. Give r, or N and d."
+)
 
 
 class _LargeReading:
@@ -154,7 +158,10 @@ def at_every_r(parts: Sequence[StatementPart], scope: Scope) -> tuple[list[str],
         layout = OrbitalLayout(eta, proof.family, signs)
         if unordered or layout.unordered:
             raise InputError(_NOT_ANCHORED)
-        text = inequality_for_every_r(proof.part.text, room, written_rises(layout.levels()), scope)
+        levels = layout.levels()
+        if levels.beyond != layout.unbounded_level():
+            raise InputError(_NO_FINAL_FORM)
+        text = inequality_for_every_r(proof.part.text, room, written_rises(levels), scope)
         return text, signs.assumed[len(large.given) :]
 
     found = list(outcomes(large.case, large.given, formula))

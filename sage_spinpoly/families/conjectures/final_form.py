@@ -11,7 +11,7 @@ where the growing segments are long. The manual has the proofs.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cmp_to_key
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -26,6 +26,7 @@ from sage_spinpoly.families.rational_functions import (
     Varying,
     as_int,
     as_number,
+    ratio,
     substituted,
     terms_of,
     variable,
@@ -35,6 +36,8 @@ from sage_spinpoly.families.rational_functions import (
 _SAMPLE_LENGTH = 2
 # The bosons of the sample, if their number grows. No count can move as many.
 _SAMPLE_BOSONS = 10**30
+# The most bosons that a count moves, if the number of levels may grow with the sector.
+_MOST_MOVED = 8
 
 
 class Levels(NamedTuple):
@@ -185,12 +188,38 @@ class OrbitalLayout:
         costs = sorted(counts, key=cmp_to_key(self._compare))
         return Levels([(x, counts[x]) for x in costs], cost)
 
-    def levels(self) -> Levels:
-        """Return the levels under the unbounded one. Without one, a deeper case looks further."""
+    def _has_fixed_drops(self) -> bool:
+        return not any(isinstance(run.coefficient, Varying) for run in self.runs)
+
+    def _last_cost(self) -> Value:
+        """
+        Return the cost up to which levels are counted, which is mostly the unbounded level.
+
+        Without one, a deeper case looks further. Where the drops vary, ever more bosons may move
+        for less than the unbounded level. Then only the first few are counted.
+        """
         cost = self.unbounded_level()
         if cost is None:
             cost = (2 + self.signs.case.depth) * self.runs[0].coefficient
-        return self.below(cost)
+        if cost and self._more_bosons:
+            one_move = self.runs[0].coefficient - self.runs[1].coefficient
+            if isinstance(ratio(cost, one_move), Varying):
+                return min(cost, _MOST_MOVED * one_move, key=cmp_to_key(self._compare))
+        return cost
+
+    def levels(self) -> Levels:
+        """Return all the levels that are counted."""
+        return self.below(self._last_cost())
+
+    def ever_more_levels(self) -> Iterator[Levels]:
+        """Yield the cheapest levels, which mostly suffice, then more, and last :meth:`levels`."""
+        last = self._last_cost()
+        if self._has_fixed_drops():
+            cost = 4 * self.least_drop()
+            while self._compare(cost, last) < 0:
+                yield self.below(cost)
+                cost *= 2
+        yield self.below(last)
 
     def bunches(self, most: Rational) -> list[Bunch]:
         """Return the sample's states up to a cost, cheapest first. The drops must be numbers."""

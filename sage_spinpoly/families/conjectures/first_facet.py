@@ -19,6 +19,7 @@ from sage_spinpoly.families.conjectures.cases import Case, Signs
 from sage_spinpoly.families.conjectures.final_form import Levels, OrbitalLayout
 from sage_spinpoly.families.conjectures.instances import VaryingInstance, instance
 from sage_spinpoly.families.conjectures.intervals import sign_changes
+from sage_spinpoly.families.conjectures.slack import LINEAR_PIECE
 from sage_spinpoly.families.conjectures.state_counts import has_states
 from sage_spinpoly.families.rational_functions import (
     Value,
@@ -87,6 +88,16 @@ class LargeSectors:
         """How many of the sizes grow."""
         return self.proof.growing_sizes(self.case)
 
+    @property
+    def is_large(self) -> bool:
+        """Whether the conditions let all sizes grow."""
+        return self.growth == len(self.proof.least)
+
+    @property
+    def has_one_state(self) -> bool:
+        """Whether each sector of the case has only one state, and so no facet."""
+        return OrbitalLayout({}, self.proof.family, Signs(self.case, ())).has_one_state
+
     def prepare(self) -> None:
         """Find the r at which it is tight, and from which its normal is that of a facet."""
         levels, self._last = self._levels()
@@ -99,6 +110,7 @@ class LargeSectors:
             return
         for low, high in self._slack.stretches(1, self._last):
             if self._slack.has_weights(low) and not (low == high and self._is_undefined(low)):
+                self.proof.step(len(counts) * LINEAR_PIECE)
                 looseness = self._slack.looseness(low, high)
                 if isinstance(looseness, Varying) or not looseness:
                     self._tight[low, high] = looseness
@@ -164,9 +176,9 @@ class LargeSectors:
 def _settled(proof: EveryR, start: Case) -> list[LargeSectors]:
     """Split ``start`` until its indices keep their order. Return the cases that grow most."""
     found: list[LargeSectors] = []
-    pending = deque([start])
+    pending, most = deque([start]), 0
     for case, open_conditions in proof.cases(pending):
-        if proof.is_undefined(case) or (found and proof.growing_sizes(case) < found[-1].growth):
+        if proof.is_undefined(case) or proof.growing_sizes(case) < most:
             continue
         causes = [x for x in open_conditions if degree(x) == 1 or case.trend(x) < 0]
         if not causes:
@@ -176,14 +188,16 @@ def _settled(proof: EveryR, start: Case) -> list[LargeSectors]:
             pending += case.split(causes[0])
         else:
             found.append(large)
+            most = most if large.has_one_state else large.growth
     return found
 
 
 def large_sectors(proofs: Sequence[EveryR]) -> list[LargeSectors]:
     """Return the cases that decide whether a line is a facet. There are none if it is empty."""
     found = [x for proof in proofs for x in _settled(proof, proof.large_case())]
-    if not any(x.growth == len(x.proof.least) for x in found):
+    if not any(x.is_large for x in found):
         found = [x for proof in proofs for x in _settled(proof, proof.admitted_case())]
+        found = [x for x in found if not x.has_one_state] or found
     most = max((x.growth for x in found), default=0)
     return [x for x in found if x.growth == most]
 

@@ -64,8 +64,11 @@ class AllSectors(Proof):
         r = self.scope.r
         if layout.has_one_state and r > 1:
             return None
+        for levels in layout.ever_more_levels():
+            if levels.total >= r:
+                break
         margin = cache(lambda c, cost: room + (c + cost))
-        margins = list(map(margin, self.instance.weights, layout.levels().costs(r)))
+        margins = list(map(margin, self.instance.weights, levels.costs(r)))
         for gap in self._gaps(margins):
             if not layout.signs.is_not_negative(gap):
                 return Doubt(r, gap)

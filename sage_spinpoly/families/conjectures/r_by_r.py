@@ -51,10 +51,13 @@ def is_read_at_some_r(text: str, scope: Scope) -> bool:
 def is_about_few_r(parts: Sequence[StatementPart]) -> bool:
     """Return whether conditions leave out each r that is not tried."""
     later = Case({"r": MAX_TRIED_R + 1 + variable("v")})
-    return all(
-        any(later.holds(x) is False for x in part.conditions if holds_variable(x, "r"))
-        for part in parts
-    )
+
+    def is_left_out(part: StatementPart) -> bool:
+        # N, S and d are never negative, so they may stand for parameters. A running index can be.
+        case = later.with_series(part.series.first if part.series else None)
+        return any(case.holds(x) is False for x in part.conditions if holds_variable(x, "r"))
+
+    return all(map(is_left_out, parts))
 
 
 def verdict_in_range(text: str, scope: Scope, r: int) -> Verdict:

@@ -38,6 +38,8 @@ from sage_spinpoly.families.rational_functions import (
 
 # The share of a step that the test of one bounded interval counts as.
 _HALVING = 1 / 16
+#: The share of a step that a linear piece of the gap counts as. A curved one is a whole step.
+LINEAR_PIECE = 1 / 256
 # The steps for an r that had to be settled by itself. A proof that goes r by r may never end.
 _FALSE_ALARM = 10
 # What each doubling of r adds to the steps for all larger r, since that may never end either.
@@ -129,8 +131,8 @@ class SlackInR:
         ends = ((start.at(r), end.at(r)) for start, end in self._named)
         return all(start >= end or (start >= 0 and end <= r) for start, end in ends)
 
-    def _pieces(self, low: int, high: int | None) -> list[_Piece]:
-        """Return the pieces of the gap on one stretch."""
+    def _pieces(self, low: int, high: int | None) -> Iterator[_Piece]:
+        """Yield the pieces of the gap on one stretch."""
         r = QQ(low) if low == high else variable("r")
         cuts = {0: _START}
         changes: dict[int, Value] = {}
@@ -139,7 +141,7 @@ class SlackInR:
                 for cut, change in ((start, c), (end, -c)):
                     cuts[cut.at(low)] = cut
                     changes[cut.at(low)] = changes.get(cut.at(low), 0) + change
-        pieces, gap, margin = [], QQ(0), QQ(0)
+        gap, margin = QQ(0), QQ(0)
         for before, after in pairwise(sorted(cuts)):
             margin += changes[before]
             first, last, curve = cuts[before].at(r), cuts[after].at(r), None
@@ -149,8 +151,7 @@ class SlackInR:
                 gap = substituted(curve, {"j": last})
             else:
                 gap = gap + margin * (last - first)
-            pieces.append(_Piece(first + 1, last, gap, curve))
-        return pieces
+            yield _Piece(first + 1, last, gap, curve)
 
     def divides_by_zero(self, r: int) -> bool:
         """Return whether the text divides by zero at this r, in all sectors of the case."""
@@ -211,9 +212,10 @@ class SlackInR:
         for low, high in self.stretches(first, last):
             if not self.has_weights(low):
                 continue
-            pieces, gaps = self._pieces(low, high), []
+            pieces, gaps = list(self._pieces(low, high)), []
             # A linear piece lies between the gaps at its two cuts, and the gap at k = 0 is 0.
             for start, end, gap, curve in pieces:
+                step(LINEAR_PIECE if curve is None else 1)
                 gaps += [gap] if curve is None else bernstein(curve, "j", start, end)
             for r, settled in bisected(low, high, partial(is_settled, gaps, low)):
                 if settled:
@@ -263,6 +265,8 @@ class SlackInR:
             for power, x in enumerate(by_powers(self.signs.case.at(factors(gap)[0]), "r")):
                 for monomial, c in terms_of(x).items():
                     in_r[monomial] = in_r.get(monomial, 0) + Varying({("r",) * power: c})
+            if any(x and degree(x) == 0 for x in in_r.values()):
+                return QQ(1)  # this gap vanishes at no r
             squares += sum(x * x for x in in_r.values())
         return substituted(squares, {"r": QQ(low)}) if low == high else squares
 

@@ -491,3 +491,49 @@ def test_the_cheaper_side_holds_the_unbounded_level(where, anchors, sectors, sid
     assert not any(fails(text, sectors, r) for r in range(1, MOST_R + 1))
     assert all(verify(text, r, **where).tight for r in (5, 12))
     assert verify(f"{text} - w[9]/7", **where).fails_from == 9
+
+
+def test_a_negative_running_index_can_admit_a_later_r():
+    text = "r*l[1] <= 2*r - 1 for i in -20..K-20 if r >= 14 and r <= 12 - i"
+    assert not verify(text, 14, S=0)
+    assert verify(text, S=0).valid is not True
+    assert verify("r*l[1] <= 2*r for i in 1..K if r <= 12 - i", S=0).valid
+
+
+@pytest.mark.parametrize(
+    ("text", "where"),
+    [
+        ("sum(1..K) <= N - 1 + w1 if N <= 4", {"S": 0}),
+        ("l[1] <= N - 1 + w1 if N <= 3", {"particles": "bosons"}),
+        ("l[1] <= N - 1 + w1 if d <= 3 and N >= 2", {"particles": "bosons"}),
+        ("l[1] <= 1 if d == 2", {"particles": "fermions"}),
+        ("l[1] <= 2 if N <= 4", {"S": 0}),
+        ("sum(1..K) + sum(1..J) <= 2*K + N - 1 + w1 if S <= 1", {}),
+    ],
+)
+def test_conditions_that_bound_a_size_do_not_hide_a_facet(text, where):
+    first = next(r for r in (1, 2, 3) if verify(text, r, **where).facet)
+    found = verify(text, **where)
+    assert found.facet_from == first or (found.facet_from is None and "only some" in found.reason)
+
+
+@pytest.mark.parametrize("factor", ["N", "d", "10^9"])
+def test_bosons_with_very_many_levels(factor):
+    left = f"l[1] + {factor}*sum(1..2)"
+    text = f"{left} <= ({factor} + 1)*N - 1 + w1"
+    assert verify(text, 3, particles="bosons").smaller_sectors is True
+    assert verify(f"{text} - w3", 3, particles="bosons").smaller_sectors is True
+    assert verify(f"{text} - 2*w3", particles="bosons").fails_from == 3
+
+
+def test_a_bound_with_ever_more_levels_is_refused():
+    with pytest.raises(InputError, match="number of levels"):
+        best_bound("l[1] + N*sum(1..2)", particles="bosons")
+    best = best_bound("N*l[1] + l[2]", particles="bosons").inequality
+    assert verify(best, 4, particles="bosons").tight
+
+
+def test_a_search_through_ever_more_levels_gives_up():
+    text = "l[1] <= N - sum((j-1)*w[j], j, 1, r) if d <= 2"
+    assert verify(text, particles="bosons").undecided
+    assert verify(text, N=9, particles="bosons").valid
