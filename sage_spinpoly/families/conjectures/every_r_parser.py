@@ -11,7 +11,13 @@ from typing import NoReturn
 
 from sage_spinpoly.core.errors import InputError
 from sage_spinpoly.core.rationals import QQ
-from sage_spinpoly.families.conjectures.arithmetic import Form, UndefinedError, WeightSum, pointing
+from sage_spinpoly.families.conjectures.arithmetic import (
+    Form,
+    Name,
+    UndefinedError,
+    WeightSum,
+    pointing,
+)
 from sage_spinpoly.families.conjectures.cases import Case
 from sage_spinpoly.families.conjectures.parser import OCCUPATION, Parser
 from sage_spinpoly.families.conjectures.statement import IndexSpan
@@ -41,6 +47,10 @@ class VaryingWeightError(InputError):
 def _is_place(x: Value) -> bool:
     """Return whether ``x`` is a whole number, or r plus one."""
     return any(not isinstance(y, Varying) and as_number(y).denominator() == 1 for y in (x, x - _R))
+
+
+def _runs_with_j(name: Name) -> bool:
+    return isinstance(name, WeightSum) and holds_variable(name.first, "j")
 
 
 class EveryRParser(Parser):
@@ -103,7 +113,7 @@ class EveryRParser(Parser):
             self._out_of_reach(span.column)
         if self.summed or "sum" in term or not (has_weights_only and is_long):
             return super()._sum_over(name, span, words)
-        self._over_weights, before = span, len(self.divisors)
+        self._over_weights, before, named = span, len(self.divisors), len(self.weight_sums)
         try:
             for _ in self._runs(name, _J, words):
                 form = self._closed(",")
@@ -114,22 +124,28 @@ class EveryRParser(Parser):
         self._over_weights = None
         if any(holds_variable(x, "j") for x in self.divisors[before:]):
             self._out_of_reach(span.column)
-        if self.divisors[before:] and self.signs.shown(length) != 1:
-            self._out_of_reach(span.column)  # an empty sum does not divide by anything
+        # Multiples of w[j] need no cases. All else is read both ways, since an empty sum is 0,
+        # divides by nothing, and names no weight.
+        is_plain = (
+            all(map(_runs_with_j, form))
+            and not self.divisors[before:]
+            and all(s.first != s.last for s in self.weight_sums[named:])
+        )
+        if not is_plain and self._is_empty(span):
+            del self.divisors[before:], self.weight_sums[named:]
+            return {}
         return self._summed(form, span)
 
     def _summed(self, term: Form, span: IndexSpan) -> Form:
-        """Return the sum of a term, in which j is the running index."""
+        """Return the sum of a term in j. Only for multiples of w[j] may the span be empty."""
         total: Form = {}
         for name, c in term.items():
-            if isinstance(name, WeightSum) and holds_variable(name.first, "j"):
+            if isinstance(name, WeightSum) and _runs_with_j(name):
                 shift = name.first - _J
                 summed = WeightSum(span.first + shift, span.last + shift)
                 self._add(total, {summed: substituted(c, {"j": _J - shift})})
-            elif self.signs.shown(span.last - span.first) == 1:
+            else:
                 running = running_total(c, "j")
                 upper, lower = (substituted(running, {"j": j}) for j in (span.last, span.first - 1))
                 self._add(total, {name: upper - lower})
-            else:
-                self._out_of_reach(span.column)
         return total

@@ -61,7 +61,10 @@ class EveryRVerdict(Result):
         if self.vacuous:
             return "It says nothing: its range is empty, or its condition never holds."
         if not self.valid:
-            return f"The least r at which it fails is {self.fails_from}."
+            least = f"The least r at which it fails is {self.fails_from}."
+            if self.counterexample and not self.counterexample.sector.N and not self._scope.sector:
+                return f"{least} To leave out sectors without particles, add `if N >= 1`."
+            return least
         if self.facet_from is None and self._scope.every_spin:
             return "At no r is it a facet for all these spins. To ask for one spin, give S."
         if self.facet_from is None and self._scope.family.is_generic:

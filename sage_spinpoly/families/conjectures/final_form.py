@@ -129,7 +129,12 @@ class OrbitalLayout:
     def _placed(
         self, eta: Mapping[Value, Value], case: Case, heights: list[Value], d: Value
     ) -> dict[Value, Value]:
-        """Return the drops that keep their order. Those near a Fermi level have the first say."""
+        """
+        Return the drops whose places are in one order in all sectors of the case.
+
+        Those at a fixed distance from a Fermi level are placed first. A drop that may lie on either
+        side of an earlier one is left out, and their distance is noted in ``unordered``.
+        """
 
         def is_far(drop: Value) -> bool:
             return all(isinstance(case.at(drop) - height, Varying) for height in heights)

@@ -537,3 +537,25 @@ def test_a_search_through_ever_more_levels_gives_up():
     text = "l[1] <= N - sum((j-1)*w[j], j, 1, r) if d <= 2"
     assert verify(text, particles="bosons").undecided
     assert verify(text, N=9, particles="bosons").valid
+
+
+@pytest.mark.parametrize(
+    ("right", "least"),
+    [
+        ("N - sum(w[j] - w[r], j, 2, r)", None),
+        ("N - sum(w[j] + w[r], j, 4, r)", 6),
+        ("N - 1 + w1 + sum(w[j]/(r - 2), j, 3, r)", None),
+        ("N - 2 + w1 + sum(w[j] + w3 - w3 + 1, j, 3, r)", 1),
+        ("N - 1 + w1 - sum(w[j]/(r - 1), j, 3, r)", 3),
+    ],
+)
+def test_a_sum_over_weights_with_other_terms_may_be_empty(right, least):
+    text = f"sum(1..K) <= {right}"
+    found = verify(text, S=0)
+    assert (found.valid, found.fails_from) == (least is None, least)
+    assert next((r for r in range(1, 8) if not verify(text, r, S=0)), None) == least
+
+
+def test_a_counterexample_without_particles_comes_with_advice():
+    assert "if N >= 1" in repr(verify("l[1] >= 1/d", particles="bosons"))
+    assert verify("l[1] >= 1/d if N >= 1", particles="bosons").valid
