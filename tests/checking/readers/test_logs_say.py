@@ -147,6 +147,14 @@ def test_a_casci_after_the_average(last):
     assert any("state average of line 2" in note for note in found.occupations.notes)
 
 
+def test_a_fifth_list_after_a_run_still_casts_doubt(last):
+    run = CASCI[: CASCI.index("Natural occ")]
+    four = run + "Natural occ [1.48 0.52]\n" * 4
+    assert list(last(four).occupations) == [1.48, 0.52]
+    with pytest.raises(InputError, match="printed after it"):
+        last(four + "Natural occ [1.40 0.60]\n")
+
+
 def test_a_small_table_keeps_the_order_of_the_log(last):
     text = TEXTS["molpro_dynw"].replace("1.78000", "0.21000").replace("0.22000", "1.79000")
     assert last(text).occupations.places == (1, 0)

@@ -15,7 +15,7 @@ _LIST = r" \[([-+.\de\s]+)\]"
 _SPIN = r"(?:.*S\^2 = (-?\d{1,6}\.\d{7}))?"
 _ATOMS = r"((?:\n.* AA .* Bohr.*){0,5000})"
 # How many of the lists after a run are kept.
-_LATER = 4
+_LATER = 5
 
 
 @dataclass
