@@ -74,7 +74,7 @@ def _fit(report: Membership, roots: Roots) -> float | None:
 def _changed(
     roots: Roots, moved: Sequence[int], S: Rational | None = None, irrep: int | None = None
 ) -> Iterator[Roots]:
-    """Yield ``roots`` once, with another spin or irrep for those ``moved``, if that has states."""
+    """Yield ``roots`` with another spin or irrep for those ``moved``, unless it lacks states."""
 
     def other(sector: Sector) -> Sector:
         plain = sector.without_symmetry() if S is None else Spin(sector.N, S, sector.d)

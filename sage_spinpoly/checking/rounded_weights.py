@@ -81,7 +81,7 @@ class _WeightRanges:
         lift = 1 + max(abs(need) + max(map(abs, levels)) for levels, need in cuts)
         for levels, need in cuts:
             rows.append([*(-L for L in levels), 1, lift + weighted_sum(levels, low) - need])
-        *extra, margin = (*exact_optimum(units[r], rows), *[QQ(0)] * r)[: r + 1]
+        *extra, margin = exact_optimum(units[r], rows)
         return [a + b for a, b in zip(low, extra, strict=True)] if margin >= lift else None
 
 

@@ -31,7 +31,11 @@ def _coordinates(places: Iterable[Sequence[SupportsFloat | None]]) -> Trace:
 
 
 def _mesh(facets: Sequence[DrawnFacet]) -> Trace:
-    """Plotly takes the text from a corner of the triangle, so no two facets share a corner."""
+    """
+    Return the facets as triangles.
+
+    Plotly takes the text under the pointer from a corner, so each facet gets corners of its own.
+    """
     corners: list[Place] = []
     texts, triangles = [], []
     for facet in facets:

@@ -62,7 +62,7 @@ class OrbitalHierarchy(Report):
             sage: from sage_spinpoly import FermionSector, hierarchy
             sage: hierarchy(1, sector=FermionSector(N=3, d=7), relaxed=False).counts()
             From d = 7 to d = 8, for N = 3 fermions, d = 7, r = 1, unrelaxed
-            limit l[8] -> 0 holds: yes
+            old polytope at l[8] = 0: yes
             kept: none
             changed: 4
             ...
@@ -80,7 +80,7 @@ class OrbitalHierarchy(Report):
         }
         lines = [
             f"From d = {d} to d = {d + 1}, for {problem}, unrelaxed",
-            f"limit l[{d + 1}] -> 0 holds: {'yes' if self.limit_holds else 'no'}",
+            f"old polytope at l[{d + 1}] = 0: {'yes' if self.limit_holds else 'no'}",
         ]
         for title, rows in lists.items():
             heading, *listed = titled(title, rows, full)
@@ -156,6 +156,7 @@ def orbital_hierarchy(
     **options: Unpack[RunKeywords],
 ) -> OrbitalHierarchy:
     """Compute the unrelaxed constraints for the d of ``sector`` and for d + 1, and compare."""
-    checked_rank(solver.one_sector(sector), r)
+    solver.require_one_sector(sector)
+    r = checked_rank(sector, r)  # the smaller sector may lack r states, and is computed last
     upper = solver.constraints(with_orbitals(sector, sector.d + 1), r, weights, backend, **options)
     return compared(solver.constraints(sector, r, weights, backend, **options), upper)

@@ -14,7 +14,11 @@ WFN_HEADER = re.compile(r"(\d{1,9})[ \t]+MOL ORBITALS[ \t]+(\d{1,9})[ \t]+PRIMIT
 def _reading(
     text: str, kind: str, name: str, printed: list[str], charges: list[str], primitives: int | None
 ) -> Reading:
-    """Return the occupations. Orbitals of two spins are combined: then ``primitives`` is given."""
+    """
+    Return the occupations that the file lists, or those of its two spins combined.
+
+    ``primitives`` is the number of Gaussians if it has alpha and beta orbitals, and else ``None``.
+    """
     source = f"the {kind} file {name}"
     nuclei = tuple(map(float, numbers(charges, "the nuclear charges")))
     omitted = (

@@ -81,7 +81,7 @@ def numbers(words: Iterable[str], place: str) -> list[str]:
 
 
 def floats(words: list[str], place: str) -> Array:
-    """Return ``words`` as an array. This is :func:`numbers` for millions of coefficients."""
+    """Return ``words`` as an array. Unlike :func:`numbers`, it is fast for millions of them."""
     try:
         values = np.array(words, dtype=float)
         if np.isfinite(values).all():

@@ -87,7 +87,11 @@ class Case:
         return _product([coefficient_sign(self.at(p)) for p in factors(x)])
 
     def holds(self, condition: Value) -> bool | None:
-        """Return whether a polynomial is 0 or more: everywhere, nowhere, or as it does not show."""
+        """
+        Return whether a polynomial is 0 or more everywhere (true) or nowhere (false).
+
+        The answer is ``None`` if its coefficients show neither.
+        """
         p = self.at(condition)
         sign = coefficient_sign(p)
         if sign in (0, 1):
@@ -188,7 +192,11 @@ class Signs:
 
 
 def outcomes(case: Case, given: Sequence[Value], work: Callable[[Signs], T]) -> Iterator[T]:
-    """Do ``work`` once for each way in which its assumptions can go. Each point is in one."""
+    """
+    Run ``work`` once for each way in which the signs that it asks for can come out.
+
+    Each sector of the case agrees with the signs of one of these runs.
+    """
     pending = [list(given)]
     while pending:
         signs = Signs(case, start := pending.pop())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Literal, overload
 
 from sage_spinpoly.core.aliases import Document, Number, Numbers
 from sage_spinpoly.core.errors import InputError, LimitError
@@ -28,11 +28,13 @@ from sage_spinpoly.families.conjectures.statement import Statement
 from sage_spinpoly.families.conjectures.verdict import Verdict
 from sage_spinpoly.families.conjectures.verify import is_unrelaxed, scope_for
 from sage_spinpoly.families.scope import Scope, SectorKeywords
-from sage_spinpoly.families.symbolic import Facet
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+    from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+    from sage_spinpoly.families.conjectures.unrelaxed.verdict import UnrelaxedVerdict
+    from sage_spinpoly.families.symbolic import FamilyConstraint
     from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
     from sage_spinpoly.unrelaxed.system.system import UnrelaxedSystem
 
@@ -48,11 +50,11 @@ class Completeness(Report):
 
     _scope: Scope
     #: The facets that the list lacks.
-    missing: tuple[Facet, ...]
+    missing: tuple[LinearConstraint | FamilyConstraint, ...]
     #: The valid inequalities, as text, that are no facets or that repeat one.
     redundant: tuple[str, ...]
     #: The verdicts on the false inequalities.
-    false: tuple[Verdict, ...]
+    false: tuple[Verdict | UnrelaxedVerdict, ...]
 
     @property
     def complete(self) -> bool:
@@ -205,7 +207,7 @@ class RangeVerdict(Result):
     #: The first value that did not pass, or ``None``.
     first_failure: int | None
     #: The result at that value, or ``None``.
-    finding: Verdict | Completeness | None
+    finding: Verdict | UnrelaxedVerdict | Completeness | None
     #: What the range is one of: ``"r"`` or ``"d"``.
     variable: str = "r"
     #: Whether that value did not pass only because an unrelaxed question stayed open.
@@ -238,10 +240,11 @@ class RangeVerdict(Result):
 
 def _failure(
     statements: list[Statement], scope: Scope, require: str, place: str
-) -> tuple[Any, bool]:
+) -> tuple[Completeness | Verdict | UnrelaxedVerdict | None, bool]:
     """Return the first result that does not pass, if any, and whether it is only undecided."""
     if require == "complete":
-        return None if (found := _completeness(statements, scope)) else found, False
+        found = _completeness(statements, scope)
+        return (None if found else found), False
     said, open_question, decide = False, None, judge_for(statements, scope)
     for verdict in (decide(statement, require) for statement in statements):
         answer = verdict.vacuous or (verdict.valid and getattr(verdict, require))

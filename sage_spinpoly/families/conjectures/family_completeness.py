@@ -177,7 +177,11 @@ class Givers:
         return None, doubts
 
     def _suspects(self, case: Case, doubt: Value) -> Iterator[Case]:
-        """Let some sizes grow together. Where ``doubt`` becomes negative, yield such a sector."""
+        """
+        Yield sectors of ``case`` in which ``doubt`` is negative, and so may lack the facet.
+
+        Each is found by letting some of the sizes grow together, while the others stay least.
+        """
         for direction in list(product((0, 1), repeat=len(case.parameters)))[1:]:
             pairs = zip(case.parameters, direction, strict=True)
             ray = Case({t: k * variable("t") for t, k in pairs})

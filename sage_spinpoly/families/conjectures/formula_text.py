@@ -29,7 +29,7 @@ def _terms(polynomial: Value) -> list[notation.Term]:
 
 
 def _in_levels(x: Value, scope: Scope) -> Value:
-    """Return ``x`` in K and J, which are what blocks of orbitals are counted in."""
+    """Return ``x`` in terms of the Fermi levels K and J, in place of N and S."""
     if "K" not in scope.names:
         return x
     K, J = variable("K"), variable("J")
@@ -110,7 +110,7 @@ def with_conditions(text: str, conditions: list[str]) -> str:
 
 
 def conditions_of(assumed: list[Value], case: Case, scope: Scope) -> list[str]:
-    """Return that no polynomial is negative. One that follows on ``case`` is left out."""
+    """Write that each polynomial is 0 or more, unless that holds on ``case`` anyway."""
     for x in assumed:
         others = [y for y in assumed if y != x]
         if Signs(case, others).shown(x) == 1:

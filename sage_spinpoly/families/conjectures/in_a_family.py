@@ -288,5 +288,5 @@ class Proof:
             causes += (x for branch in found for x in branch.doubts())
             if samples and not causes:
                 return None
-            pending += case.split([*causes, *open_conditions][0])
+            pending += case.split(causes[0] if causes else open_conditions[0])
         return points

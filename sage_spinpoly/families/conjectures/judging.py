@@ -97,7 +97,12 @@ def judge_for(
     hints: Sequence[TwoSided] = (),
     system: UnrelaxedSystem | None = None,
 ) -> Callable[[Statement, str | None], Verdict | UnrelaxedVerdict]:
-    """Return what decides each of these statements, as far as a ``require`` asks."""
+    """
+    Return a function that gives the verdict on any one of these statements.
+
+    Its second argument is the property that is required, such as ``"tight"``, so that it can skip
+    the work for stronger ones. With ``None`` it finds out all that it can.
+    """
     if scope.relaxed:
         return lambda statement, require: judge(statement, scope, require in (None, "facet"))
     from sage_spinpoly.families.conjectures.unrelaxed.verdict import decider_for, unrelaxed_verdict

@@ -86,7 +86,7 @@ class Matching:
             if not weights or is_facet_normal(large, facet.specialize(large)[0].normal, stops):
                 yield facet, givers.of(facet, self._quote(facet))
 
-    def partial_givers(self, missing: Sequence[Facet], used: set[int]) -> set[int]:
+    def partial_givers(self, missing: Sequence[object], used: set[int]) -> set[int]:
         """Return further statements that give a ``missing`` facet in some sectors of a family."""
         lacking = [facet for facet in missing if isinstance(facet, FamilyConstraint)]
         kept = set(used)
@@ -116,7 +116,7 @@ class Matching:
             yield from proof.some_sectors()
 
     def _tight_sectors(self, part: StatementPart) -> Iterator[Sector]:
-        """Yield sectors in which the room that ``part`` leaves elsewhere shrinks to 0."""
+        """Yield sectors in which ``part`` may be tight, although it is not in large ones."""
         proof = Proof(part, self.scope, _PATIENCE)
         pending = deque([proof.admitted_case()])
         with suppress(LimitError):

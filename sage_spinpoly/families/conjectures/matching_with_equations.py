@@ -8,7 +8,7 @@ the lines are not compared with the constraints: a linear program says whether t
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from sage_spinpoly.core.polytope.weights import weighted_sum
 from sage_spinpoly.families.conjectures.implication import (
@@ -25,12 +25,22 @@ from sage_spinpoly.families.scope import Scope
 from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.unrelaxed.search import solver
 
+if TYPE_CHECKING:
+    from sage_spinpoly.core.polytope.linear_constraint import LinearConstraint
+    from sage_spinpoly.families.conjectures.unrelaxed.verdict import UnrelaxedVerdict
+    from sage_spinpoly.families.conjectures.verdict import Verdict
+
 # What gives an equation that the sum of the occupations implies.
 _NO_LINE = -1
 
 
 class Implied:
-    """Yields each equation and constraint, with statements that give it. Few of them are used."""
+    """
+    Compares the lines of a list with the equations and constraints of one sector.
+
+    A loop over it yields each of those, with the numbers of the lines that imply it. Lines that
+    were used before are preferred, so that as many as possible turn out to be redundant.
+    """
 
     def __init__(
         self, statements: Sequence[Statement], scope: Scope, hints: Sequence[TwoSided] = ()
@@ -40,7 +50,7 @@ class Implied:
         self.system = route.constraints(self.sector, scope.r, scope.weights)
         decide = judge_for(statements, scope, hints, self.system)
         #: The verdicts on the false statements, by their numbers.
-        self.false: dict[int, Any] = {}
+        self.false: dict[int, Verdict | UnrelaxedVerdict] = {}
         self.rows: list[tuple[int, Dense]] = []
         self._used: set[int] = set()
         for k, statement in enumerate(statements):
@@ -65,7 +75,7 @@ class Implied:
         """Return further statements that give one direction of a missing equation."""
         return self._used - used
 
-    def __iter__(self) -> Iterator[tuple[Any, set[int]]]:
+    def __iter__(self) -> Iterator[tuple[LinearConstraint, set[int]]]:
         lines: dict[object, list[int]] = {}
         for k, row in self.rows:
             lines.setdefault(self._key(row), []).append(k)

@@ -89,7 +89,11 @@ class BoxSearch:
         return proof if inside else self._refuted(box, space, nearest)
 
     def _by_search(self, box: Box, space: ActiveSpace, closely: bool) -> Evidence:
-        """Search at the nearest point that no known inequality forbids, and learn from failure."""
+        """
+        Look for a state at the nearest point that the known inequalities allow.
+
+        A search that fails usually yields a new inequality, and the next one avoids that point.
+        """
         cuts = self._cuts.setdefault(space, [])
 
         @cache

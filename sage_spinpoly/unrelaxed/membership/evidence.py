@@ -180,7 +180,12 @@ class Refutation(Formula):
     def of(
         cls, space: ActiveSpace, nearest: Nearest, x: Sequence[Rational], scales: Sequence[Rational]
     ) -> Refutation:
-        """Return the blend of a linear program, with the shift that proves most about ``x``."""
+        """
+        Return the sum of constraints that a linear program has found to be broken by ``x``.
+
+        Multiples of the sum of all occupations may be added to it. Of those forms, this is the one
+        that puts ``x`` furthest from the polytope.
+        """
         multiples, left = nearest.blend()
         scale = QQ(common_denominator(left))
         scale /= gcd(*(int(a * scale) for a in left)) or 1

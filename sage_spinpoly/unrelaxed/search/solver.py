@@ -19,7 +19,7 @@ from sage_spinpoly.core.rationals import QQ, integer
 from sage_spinpoly.core.representation.irrep_sector import refuse_symmetry
 from sage_spinpoly.core.representation.sector import Sector, label
 from sage_spinpoly.core.representation.sums import SectorSum
-from sage_spinpoly.relaxed.facets import enumeration as relaxed
+from sage_spinpoly.relaxed.facets import enumeration
 from sage_spinpoly.relaxed.fan import BACKENDS
 from sage_spinpoly.relaxed.fan.checkpoint import Checkpoint
 from sage_spinpoly.relaxed.fan.cluster import connected
@@ -121,7 +121,11 @@ def _searched(space: Space, backend: str, how: RunOptions, seed: int) -> Minimal
 
 
 def _with_levels(sector: Sector, rows: Iterable[searcher.ValidRow]) -> Iterator[Sides]:
-    """Yield the coefficients and the levels of each row. A row has its levels as depths."""
+    """
+    Yield the coefficients and the levels of each row of the search.
+
+    A row holds how far each level lies below the value on the highest weight.
+    """
     d, weight = sector.d, tuple(map(int, sector.highest_weight()))
     for row in rows:
         highest = sum(map(mul, sorted(row[:d], reverse=True), weight))
@@ -132,7 +136,7 @@ def without_search(sector: Sector, backend: str) -> Minimal:
     """Return the system for the pure states of a sector that needs no search."""
     d = sector.d
     if sector.dimension() > 1:
-        system = relaxed.constraints(sector, 1, (QQ(1),), backend)
+        system = enumeration.constraints(sector, 1, (QQ(1),), backend)
         return Minimal([(c.coefficients, tuple(map(int, c.levels))) for c in system], [], [], [])
     if d == 1:
         return Minimal([], [], [], [])

@@ -20,7 +20,7 @@ Echelon = tuple[tuple[int, int, list[int]], ...]
 
 @lru_cache(maxsize=2**12)
 def _inverse(residue: int) -> int:
-    """Return the inverse. Most pivots are amplitudes of one state, so they come again and again."""
+    """Return the inverse. It is remembered, since the same pivots come again and again."""
     return pow(residue, -1, PRIME)
 
 

@@ -18,7 +18,14 @@ from sage_spinpoly.core.polytope.weights import Weights
 from sage_spinpoly.core.rationals import QQ
 from sage_spinpoly.core.representation.sector import Sector, fermi_levels
 from sage_spinpoly.core.result import Result
-from sage_spinpoly.unrelaxed.system.cone import SortedCone, Form, Sides, Space, cut_out, facets_among
+from sage_spinpoly.unrelaxed.system.cone import (
+    Form,
+    Sides,
+    SortedCone,
+    Space,
+    cut_out,
+    facets_among,
+)
 from sage_spinpoly.unrelaxed.system.constraint import UnrelaxedConstraint
 from sage_spinpoly.unrelaxed.system.from_json import stored_parts
 

@@ -219,7 +219,7 @@ class Molcas(LoggedRun):
                 next(iter(states.values())).weight = "1"
 
     def conclude(self) -> None:
-        """Give each root its spin and weight, and say what the table of orbitals is worth."""
+        """Give each root its spin and weight, and note if the table is only a diagonal."""
         # After CIONLY, OpenMolcas fills the table with zeros. The roots are right.
         if not any(map(float, self.average.numbers)):
             self.average = Listing()

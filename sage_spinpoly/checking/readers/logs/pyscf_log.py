@@ -47,7 +47,7 @@ class PySCF(PySCFLines):
         return bool(len(self.average) or self.diagonal or self.later)
 
     def follow(self, earlier: LoggedRun) -> None:
-        """Give way to the run before, if this is a CASCI that prints no occupations."""
+        """Skip this run in favour of ``earlier``, if it is a CASCI without occupations."""
         assert isinstance(earlier, PySCF)
         self.rivals = self.spaces <= earlier.spaces
         self.spaces |= earlier.spaces
