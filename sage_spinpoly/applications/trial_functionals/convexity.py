@@ -2,9 +2,11 @@
 When the gap of a minimum is a bound.
 
 A tangent of a convex functional lies below it, so its least value on the domain is a lower bound.
-Values of a function cannot show that it is convex. But Mueller's functional can be recognised, and
-it is convex if the interaction is repulsive: its exchange is then a sum of terms
+Mueller's functional is convex if the interaction is repulsive: its exchange is then a sum of terms
 -Tr(V g V^T g) with g the root of the 1RDM, and these are convex by Lieb's concavity theorem.
+
+Values of a function cannot show that it is convex, nor that it is Mueller's everywhere. They can
+only show that it is not. So the bound is always stated as one on Mueller's functional.
 """
 
 from __future__ import annotations
@@ -22,9 +24,9 @@ _PROBES = 40
 
 def probe(functional: Functional, P: SpinPolytope, random: np.random.Generator) -> None:
     """
-    Call the functional all over its domain: at random vertices, and on lines into its middle.
+    Call the functional at random vertices of its domain, and at mixtures of them.
 
-    That finds a wrong function before a long run, and shows whether it is Mueller's.
+    That finds a wrong function before a long run, and most functionals that are not Mueller's.
     """
     d = P.sector.d
     vertices = np.array(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -41,6 +42,19 @@ def _listed(n: np.ndarray) -> str:
     return np.array2string(n, precision=6, separator=", ", threshold=12, max_line_width=200)
 
 
+def _takes_one_argument(function: CoefficientFunction) -> bool:
+    """Return whether ``function`` can be called with n alone, as far as its signature tells."""
+    try:
+        signature = inspect.signature(function, follow_wrapped=False)
+    except (TypeError, ValueError):  # A compiled function need not have a signature.
+        return True
+    try:
+        signature.bind(None)
+    except TypeError:
+        return False
+    return True
+
+
 class _Function:
     """One of the two functions, with the name that errors give it."""
 
@@ -54,6 +68,11 @@ class _Function:
         own_name = getattr(function, "__name__", "<lambda>")
         if own_name not in ("<lambda>", keyword):
             self._name += f"={own_name}"
+        if not _takes_one_argument(function):
+            raise InputError(
+                f"{self._name} must take the occupations as its only argument. To pass the weights "
+                f"or a parameter too, write {keyword}=lambda n: f(n, w)."
+            )
 
     def matrix(self, n: np.ndarray) -> np.ndarray:
         """Return the value at the decreasing ``n``: a finite real matrix of the right shape."""
@@ -64,12 +83,18 @@ class _Function:
             matrix = np.asarray(value)
             if matrix.dtype.kind == "c" and matrix.imag.any():
                 raise TypeError("it is complex")
+            precision = matrix.real.dtype
             # A copy, since the function may use its array again.
             matrix = matrix.real.astype(float)
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"{self._name} must return a matrix of real numbers ({error})."
             ) from None
+        if precision in (np.float32, np.float16):
+            raise InputError(
+                f"{self._name} returned {precision}, whose rounding would swamp the differences "
+                "that give its derivatives. Do its whole computation in float64."
+            )
         if matrix.shape != (d, d):
             raise InputError(
                 f"{self._name} returned the shape {matrix.shape}, but must return the shape "

@@ -55,7 +55,9 @@ class FunctionalMinimum(ArrayResult):
     slopes: np.ndarray
     #: How much lower the tangent of the functional gets anywhere in the domain.
     gap: float
-    #: Whether ``energy - gap`` is known to be a lower bound on the minimum.
+    #: Whether the interaction is repulsive, and the functional was Mueller's at every point tried.
+    #: ``energy - gap`` is then a lower bound on the minimum of Mueller's functional. That yours
+    #: is Mueller's at all other points too is for you to know.
     gap_is_bound: bool
     #: The norm of the energy's gradient with respect to orbital rotations.
     residual: float
@@ -109,7 +111,7 @@ class FunctionalMinimum(ArrayResult):
 
     def _repr_(self) -> str:
         if self.gap_is_bound:
-            meaning = "a bound: the minimum is at most this much lower"
+            meaning = "a bound, if the functional is Mueller's, as it was at every point tried"
         else:
             meaning = "no bound: the functional is not known to be convex"
         rows = {
@@ -166,10 +168,13 @@ def minimize_functional(
     spatial symmetry, and lies between 0 and 2. No derivatives are needed.
 
     The result is the lowest of ``starts`` local minima, whose random starts depend on ``seed``.
-    Mueller's functional is recognised as convex if the interaction is repulsive. Then one start is
-    enough, and the ``gap`` bounds the error. A search that has not converged after
-    ``max_iterations`` says so, and returns its best point. A long run shows a progress bar, unless
-    ``progress=False``.
+    A search that has not converged after ``max_iterations`` says so, and returns its best point. A
+    long run shows a progress bar, unless ``progress=False``.
+
+    Mueller's functional is convex if the interaction is repulsive. Then it has no other local
+    minimum, and the ``gap`` bounds the error. A functional that has Mueller's values at every point
+    tried gets ``gap_is_bound``, and only one start. If yours differs from Mueller's in a small
+    region alone, that can be missed, and the bound is then Mueller's and not yours.
 
     EXAMPLES::
 
@@ -181,7 +186,7 @@ def minimize_functional(
         Minimum of a functional for N = 2, S = 0, d = 2, w = (7/10, 3/10)
           energy       -1.25707142
           occupations  1.700000, 0.300000
-          gap          ... (a bound: the minimum is at most this much lower)
+          gap          ... (a bound, if the functional is Mueller's, as it was at every point tried)
           residual     ...
         Constraints reached: 1
           l[1] <= 17/10
@@ -208,7 +213,7 @@ def minimize_functional(
         for start in _starts(descent, starts, random):
             found.append(descent.run(start, iterations, show))
             if repulsive and functional.like_mueller:
-                break  # A convex functional has no other minimum.
+                break  # Mueller's functional has no other minimum.
     best, converged = min(found, key=lambda run: run[0].energy)
     if not converged:
         notify(_NOT_CONVERGED)

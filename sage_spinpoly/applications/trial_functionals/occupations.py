@@ -9,6 +9,7 @@ unknowns, and all conditions are linear. The caller adds the vertices that turn 
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -122,13 +123,16 @@ def improved_occupations(
     conditions = [condition("eq", equations, totals)]
     if len(inequalities):
         conditions.append(condition("ineq", inequalities, 0))
-    minimize(
-        objective,
-        np.zeros(len(start)),
-        jac=gradient,
-        method="SLSQP",
-        bounds=np.array([lower - start, upper - start]).T / units[:, None],
-        constraints=conditions,
-        options={"maxiter": _ITERATIONS, "ftol": 1e-14},
-    )
+    with warnings.catch_warnings():
+        # Older releases of SciPy warn when they clip a step that rounding took past a bound.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning)
+        minimize(
+            objective,
+            np.zeros(len(start)),
+            jac=gradient,
+            method="SLSQP",
+            bounds=np.array([lower - start, upper - start]).T / units[:, None],
+            constraints=conditions,
+            options={"maxiter": _ITERATIONS, "ftol": 1e-14},
+        )
     return DomainPoint(best[:d], point.vertices, best[d:])

@@ -152,6 +152,17 @@ def test_an_attractive_interaction_has_no_bound():
     assert not found.gap_is_bound and "no bound" in repr(found)
 
 
+def test_the_bound_is_claimed_for_muellers_functional_alone():
+    def with_a_dip(n):
+        return mueller(n) * (1 + 5 * max(0, 1 - 1000 * (n[0] - n[-1])))
+
+    H = Hamiltonian.hubbard(3, 2, 0, U=2)
+    found = minimize_functional(H, [0.7, 0.3], with_a_dip)
+    # No point that was tried lies in the dip, so the report must state what it assumes.
+    assert energy_of(H, np.full(3, 2 / 3), np.eye(3), with_a_dip) < found.energy - found.gap
+    assert "if the functional is Mueller's" in repr(found)
+
+
 def test_parallel_spins_are_spinless_fermions(generic):
     def exchange(n):
         assert n[0] <= 1
@@ -182,6 +193,8 @@ def test_result(h4):
         (lambda n: np.outer(n, n**2), "symmetric"),
         (lambda n: np.where(n[0] > 1.2, np.nan, mueller(n)), "NaN"),
         (np.eye(4), "must be a function"),
+        (lambda n, w: mueller(n), "only argument"),
+        (lambda n: mueller(n).astype(np.float32), "float32"),
     ],
 )
 def test_a_bad_function_is_named(h4, keyword, function, message):
