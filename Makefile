@@ -57,7 +57,7 @@ install-test: .venv/core
 # The wheel is built from the sdist, so that no stale file of the clone gets in. It needs no Sage.
 wheel:
 	@$(call check_python)
-	rm -rf build/wheel
+	rm -rf build/wheel dist/sage_spinpoly-*.whl
 	$(PYTHON) -m venv build/wheel
 	build/wheel/bin/pip install -q --disable-pip-version-check build auditwheel patchelf abi3audit
 	SPINPOLY_REQUIRE_KERNELS=1 build/wheel/bin/python -m build -q --outdir build/wheel/plain

@@ -1,9 +1,14 @@
-"""The command in a process of its own, for tests that signal it."""
+"""The command in a process of its own, for tests that signal it, and tests that need a fork."""
 
 import signal
 import subprocess
 import sys
 import time
+
+import pytest
+
+#: For a test that forks, or whose workers must inherit what it has patched.
+needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks safely")
 
 
 def start(*arguments, prelude="", **options):

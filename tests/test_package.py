@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from running import needs_fork
 
 import sage_spinpoly as sp
 from sage_spinpoly.cli.main import GROUPS, build_parser
@@ -195,7 +196,7 @@ def test_the_package_uses_no_old_name_of_a_module():
 )
 def test_a_missing_library_names_its_extra(monkeypatch, module, extra, use):
     monkeypatch.setitem(sys.modules, module, None)
-    advice = rf"(?i)pip install '\S*{module}\S*>=.*sage_spinpoly\[{extra}\]"
+    advice = rf"(?i)`pip install --prefer-binary '\S*{module}\S*>=.*sage_spinpoly\[{extra}\]"
     with pytest.raises(sp.MissingDependencyError, match=advice):
         use(sp.SpinSector(4, 0, 4).polytope([1]))
 
@@ -215,6 +216,7 @@ def test_a_sector_does_not_wait_for_scipy():
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
+@needs_fork
 def test_a_process_pool_can_return_sage_vectors():
     code = (
         "import multiprocessing; from sage_spinpoly import SpinSector\n"

@@ -8,6 +8,7 @@ function that runs, so that ``--help`` answers without loading Sage.
 from __future__ import annotations
 
 import argparse
+import atexit
 import contextlib
 import gc
 import importlib
@@ -119,6 +120,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The process is ours. Each full pass of the garbage collector visits all of Sage, and by
         # default those passes take a good part of a short job.
         gc.set_threshold(100_000, 20, 100)
+        atexit.register(gc.freeze)  # spares the passes at the exit, which take half a second
     arguments = build_parser().parse_args(argv)
     try:
         if arguments.output:

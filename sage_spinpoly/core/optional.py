@@ -26,9 +26,11 @@ def how_to_install(extra: str) -> str:
         library, _, condition = requirement.partition(";")
         if condition.strip().replace("'", '"') == f'extra == "{extra}"':
             wanted.append(library.strip())
+    # Without the flag, pip compiles the newest release of a library that has no wheel here.
+    pip = "pip install --prefer-binary"
     if not wanted:
-        return f"run pip install '.[{extra}]' in the folder of sage_spinpoly"
-    return f"run pip install {shlex.join(wanted)}, which is what sage_spinpoly[{extra}] adds"
+        return f"run `{pip} '.[{extra}]'` in the folder of sage_spinpoly"
+    return f"run `{pip} {shlex.join(wanted)}`, which is what sage_spinpoly[{extra}] adds"
 
 
 def missing(module: str, extra: str, purpose: str, error: ImportError) -> MissingDependencyError:

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from running import start, wait_until
+from running import needs_fork, start, wait_until
 
 from sage_spinpoly import UnrelaxedProof, UnrelaxedSystem
 from sage_spinpoly.unrelaxed.proof import witness_search
@@ -76,6 +76,7 @@ def test_refusals_come_before_any_work(spinpoly, tmp_path, monkeypatch, line, me
     assert (status, output) == (2, "") and message in errors and not list(tmp_path.iterdir())
 
 
+@needs_fork
 def test_ctrl_c_keeps_the_witnesses_so_far(spinpoly, tmp_path):
     endless = (
         "import time; from sage_spinpoly.unrelaxed.proof import witness_search\n"

@@ -86,7 +86,7 @@ def fault(line, may_refuse):
     errors = io.StringIO()
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(errors):
         status = main(shlex.split(line.replace("OUT", folder)))
-    refused = may_refuse and status == 2 and "pip install '" in errors.getvalue()
+    refused = may_refuse and status == 2 and "`pip install " in errors.getvalue()
     return None if status in (0, 1) or refused else errors.getvalue()
 
 

@@ -199,7 +199,9 @@ def test_a_program_runs_under_sanitizers_and_nothing_overflows(compiled, compile
         input=text,
         capture_output=True,
         text=True,
-        env={"ASAN_OPTIONS": "detect_leaks=0"},  # that needs ptrace, which containers may forbid
+        # The search for leaks needs ptrace, which containers may forbid. On macOS, the nano zone
+        # of malloc would print a warning.
+        env={"ASAN_OPTIONS": "detect_leaks=0", "MallocNanoZone": "0"},
     )
     assert (done.returncode, done.stderr) == (0, "")
     counts = dict(zip(cases, map(int, done.stdout.split()), strict=True))

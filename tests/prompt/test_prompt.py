@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pexpect
 import pytest
+from running import needs_fork
 
 ROOT = Path(__file__).parents[2]
 #: Lines that a Sage user types, and what each prints.
@@ -57,6 +58,7 @@ def test_a_script(activated):
     assert [shown for _, shown in SESSION[:4] if shown not in output] == []
 
 
+@needs_fork
 def test_one_line_and_forks_after_threaded_work(activated):
     code = (
         "from sage_spinpoly import SpinSector; P = SpinSector(4, 1, 5).polytope([1/2, 1/2]); "

@@ -98,7 +98,7 @@ def _attempt_in_process(task: object) -> object:
     return _attempt(*_assignment, task)
 
 
-def _may_fork() -> bool:
+def may_fork() -> bool:
     """
     Return whether a worker can be a copy of this process, which saves it the start of Sage.
 
@@ -111,7 +111,7 @@ def _may_fork() -> bool:
 
 def _processes(worker: Worker, jobs: int) -> tuple[Executor, _Event]:
     """Return a pool of processes for ``worker``, and the event that calls their work off."""
-    if _may_fork():
+    if may_fork():
         context = multiprocessing.get_context("fork")
         make_pool = partial(ProcessPoolExecutor, mp_context=context)
     else:

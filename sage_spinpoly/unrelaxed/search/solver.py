@@ -24,7 +24,7 @@ from sage_spinpoly.relaxed.fan import BACKENDS
 from sage_spinpoly.relaxed.fan.checkpoint import Checkpoint
 from sage_spinpoly.relaxed.fan.cluster import connected
 from sage_spinpoly.relaxed.fan.run import shared_out
-from sage_spinpoly.relaxed.fan.workers import RunOptions, finished_tasks
+from sage_spinpoly.relaxed.fan.workers import RunOptions, finished_tasks, may_fork
 from sage_spinpoly.unrelaxed.search import searcher
 from sage_spinpoly.unrelaxed.search.estimate import (
     UnrelaxedEstimate,
@@ -51,6 +51,8 @@ MAX_EQUATIONS = 200
 _LONG = 1.5
 # So many inequalities at a time go to a worker for their certificates.
 _BUNDLE = 100
+# A process pays only if it gets so many bundles. One that is not forked must first load Sage.
+_LEAST_FORKED, _LEAST_FRESH = 4, 100
 
 
 def require_one_sector(sector: Sector) -> None:
@@ -174,9 +176,9 @@ class _Prover:
 def _proved(space: Space, listed: list[Sides], jobs: int) -> tuple[UnrelaxedConstraint, ...]:
     """Return the inequalities as constraints, each with its certificate."""
     tasks = {k: listed[k : k + _BUNDLE] for k in range(0, len(listed), _BUNDLE)}
-    # A process pays only if it gets several bundles, and a daemon may start none.
-    jobs = max(1, min(jobs, len(tasks) // 4))
-    if multiprocessing.current_process().daemon:
+    least = _LEAST_FORKED if may_fork() else _LEAST_FRESH
+    jobs = max(1, min(jobs, len(tasks) // least))
+    if multiprocessing.current_process().daemon:  # it may start no processes
         jobs = 1
     with closing(finished_tasks(_Prover(space.sector), tasks, jobs, None)) as outcomes:
         proofs = dict(outcomes)

@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from running import needs_fork
 from scipy import optimize
 
 from sage_spinpoly import FermionSector, SpinSector, no_limits, verify
@@ -99,6 +100,7 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 """
 
 
+@needs_fork
 def test_a_process_that_is_forked_after_a_verdict_gets_its_own():
     run = subprocess.run([sys.executable, "-c", FORK], capture_output=True, text=True, check=True)
     assert run.stdout.split() == ["False", "False"]

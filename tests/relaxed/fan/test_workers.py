@@ -44,7 +44,7 @@ assert prove(FermionSector(3, 7).polytope([1], relaxed=False), jobs=2).recheck()
 
 def test_macos_does_not_fork(monkeypatch):
     monkeypatch.setattr(sys, "platform", "darwin")
-    assert not workers._may_fork()
+    assert not workers.may_fork()
 
 
 @pytest.mark.parametrize("how", ["script", "prompt"])

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from cysignals.pysignals import changesignal
-from running import start, wait_until
+from running import needs_fork, start, wait_until
 
 from sage_spinpoly import (
     BosonSector,
@@ -20,6 +20,7 @@ from sage_spinpoly import (
     SpinSector,
     no_limits,
 )
+from sage_spinpoly.relaxed.fan import workers
 from sage_spinpoly.unrelaxed.search import searcher, solver, tasks
 from sage_spinpoly.unrelaxed.search.mirror import mirror_task
 from sage_spinpoly.unrelaxed.search.order_top import top_of
@@ -66,12 +67,14 @@ def test_a_task_counts_as_done_only_with_all_its_parts(tmp_path, monkeypatch, sm
     assert len(seen) == 6
 
 
+@needs_fork
 def test_a_worker_names_a_row_without_a_certificate(monkeypatch, small_shares):
     monkeypatch.setattr(solver, "certificate", lambda *_: None)
     with pytest.raises(ComputationError, match=r"^The search gave .* no proof"):
         FermionSector(3, 8).constraints(1, relaxed=False, jobs=2)
 
 
+@needs_fork
 def test_ctrl_c_stops_the_workers_that_find_certificates(monkeypatch, small_shares, tmp_path):
     parent = os.getpid()
 
@@ -88,6 +91,17 @@ def test_ctrl_c_stops_the_workers_that_find_certificates(monkeypatch, small_shar
     with changesignal(signal.SIGINT, signal.default_int_handler), pytest.raises(KeyboardInterrupt):
         FermionSector(3, 9).constraints(1, relaxed=False, jobs=2)
     assert set(multiprocessing.active_children()) <= before
+
+
+def test_workers_that_must_load_sage_start_only_for_many_certificates(monkeypatch, small_shares):
+    sector, started, processes = FermionSector(3, 8), [], workers._processes
+    expected = sector.constraints(1, relaxed=False)
+    monkeypatch.setattr(multiprocessing, "get_start_method", lambda allow_none=False: "spawn")
+    monkeypatch.setattr(workers, "_processes", lambda *a: started.append(a) or processes(*a))
+    assert sector.constraints(1, relaxed=False, jobs=2) == expected and not started
+    monkeypatch.setattr(solver, "_LEAST_FRESH", 4)
+    shared = sector.constraints(1, relaxed=False, jobs=2)
+    assert started and [c.certificate for c in shared] == [c.certificate for c in expected]
 
 
 def test_a_cluster_changes_nothing(tmp_path, small_shares):
