@@ -11,6 +11,7 @@ where the growing segments are long. The manual has the proofs.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cmp_to_key
 from itertools import accumulate, pairwise
@@ -193,9 +194,6 @@ class OrbitalLayout:
         costs = sorted(counts, key=cmp_to_key(self._compare))
         return Levels([(x, counts[x]) for x in costs], cost)
 
-    def _has_fixed_drops(self) -> bool:
-        return not any(isinstance(run.coefficient, Varying) for run in self.runs)
-
     def _last_cost(self) -> Value:
         """
         Return the cost up to which levels are counted, which is mostly the unbounded level.
@@ -219,11 +217,15 @@ class OrbitalLayout:
     def ever_more_levels(self) -> Iterator[Levels]:
         """Yield the cheapest levels, which mostly suffice, then more, and last :meth:`levels`."""
         last = self._last_cost()
-        if self._has_fixed_drops():
-            cost = 4 * self.least_drop()
-            while self._compare(cost, last) < 0:
+        drops = [a.coefficient - b.coefficient for a, b in pairwise(self.runs)]
+        fixed = [as_number(drop) for drop in drops if not isinstance(drop, Varying)]
+        # Costs that vary are slow to compare, so then the start is lower. They may have no bound.
+        powers = itertools.count(2) if len(fixed) == len(drops) else range(3)
+        if fixed:
+            for cost in (min(fixed) * 2**k for k in powers):
+                if self._compare(cost, last) >= 0:
+                    break
                 yield self.below(cost)
-                cost *= 2
         yield self.below(last)
 
     def bunches(self, most: Rational) -> list[Bunch]:

@@ -24,7 +24,7 @@ from sage_spinpoly.families.conjectures.slack import Doubt
 from sage_spinpoly.families.conjectures.state_counts import has_states
 from sage_spinpoly.families.conjectures.statement import StatementPart
 from sage_spinpoly.families.conjectures.verdict import Counterexample, SmallerSectors
-from sage_spinpoly.families.rational_functions import Value, degree, factors
+from sage_spinpoly.families.rational_functions import Value, Varying, degree, factors
 from sage_spinpoly.families.scope import Scope
 
 #: The most steps that a verdict at one r spends on the sectors outside the range of its family.
@@ -99,6 +99,10 @@ class AllSectors(Proof):
         """Return what is open on one branch."""
         self.step()
         eta, room, unordered = on_highest_weight(self.instance, self.family, signs)
+        if unordered:
+            # Drops that vary are slow to count, so they wait until splits have ordered the indices.
+            # To leave them out can only lower the costs.
+            eta = {k: c for k, c in eta.items() if not isinstance(signs.case.at(c), Varying)}
         layout = OrbitalLayout(eta, self.family, signs)
         doubt = self._first_doubt(room, layout)
         if doubt is None:

@@ -559,3 +559,12 @@ def test_a_sum_over_weights_with_other_terms_may_be_empty(right, least):
 def test_a_counterexample_without_particles_comes_with_advice():
     assert "if N >= 1" in repr(verify("l[1] >= 1/d", particles="bosons"))
     assert verify("l[1] >= 1/d if N >= 1", particles="bosons").valid
+
+
+def test_a_generic_line_whose_indices_cross_at_small_spins():
+    text = (
+        "6*sum(1..K) + 4*sum(K+1..J-2) + 3*l[J-1] + 2*sum(J..J+1) + l[J+2]"
+        " <= 6*N - 4*S - 5 + 2*w1 + 2*w2 + w3 + w4"
+    )
+    assert verify(text).fails_from == 4
+    assert verify(f"{text} if 2*S >= r - 1").facet_from == 5
