@@ -89,6 +89,14 @@ def _average_with(array: np.ndarray, order: tuple[int, ...], tolerance: float) -
     return float(error)
 
 
+def _unpacked(eri: np.ndarray, d: int) -> np.ndarray:
+    """Return all (pq|rs) from those with p >= q and r >= s. Going by slices saves memory."""
+    places, result = packed_places(d), np.empty((d,) * 4)
+    for p in range(d):
+        result[p, : p + 1] = result[: p + 1, p] = eri[places[p, : p + 1]].take(places, axis=1)
+    return result
+
+
 def two_electron_array(value: ArrayLike, d: int, complex_orbitals: bool) -> np.ndarray:
     """Return all (pq|rs), from a full or packed array that must have their symmetry."""
     eri, pairs = real_array(value, "eri"), d * (d + 1) // 2
@@ -108,7 +116,7 @@ def two_electron_array(value: ArrayLike, d: int, complex_orbitals: bool) -> np.n
                 f"{error:.2g}. If rounding is the cause, average it over those transposes."
             )
     if packed:
-        return eri.take(packed_places(d), axis=1).take(packed_places(d), axis=0)
+        return _unpacked(eri, d)
     error = _average_with(eri, (1, 0, 2, 3), tolerance)
     if error > tolerance and not complex_orbitals:
         raise InputError(

@@ -6,6 +6,7 @@ from math import comb
 
 import numpy as np
 
+from sage_spinpoly.applications.hamiltonians.arrays import packed_places
 from sage_spinpoly.checking.readers.fcidump import check_orbital_count
 from sage_spinpoly.checking.readers.pyscf_objects import read_problem
 from sage_spinpoly.core.aliases import Number
@@ -66,7 +67,8 @@ def _energy_error(method: PyscfObject, h: np.ndarray, eri: np.ndarray, core: flo
     """
     Return the energy that these integrals give the object's first state, less its own energy.
 
-    It is ``None`` if there is no such state to compare, or its CI vector is too long.
+    It is ``None`` if there is no such state to compare, or its CI vector is too long. ``eri`` is
+    packed, with a row and a column for each pair p >= q.
     """
     d = len(h)
     if hasattr(method, "ncas"):
@@ -79,7 +81,8 @@ def _energy_error(method: PyscfObject, h: np.ndarray, eri: np.ndarray, core: flo
     n = np.asarray(method.mo_occ)
     if not method.converged or n.shape != (d,) or not np.isin(n, (0, 1, 2)).all():
         return None
-    coulomb, exchange = np.einsum("ppqq->pq", eri), np.einsum("pqqp->pq", eri)
+    places = packed_places(d)
+    coulomb, exchange = eri[np.ix_(places.diagonal(), places.diagonal())], eri[places, places]
     pairs = n @ coulomb @ n - sum(spin @ exchange @ spin for spin in (n > 0, n > 1))
     return float(n @ h.diagonal() + pairs / 2 + core - method.e_tot)
 
@@ -130,5 +133,5 @@ def pyscf_integrals(
     eri = np.asarray(eri)
     if eri.size == len(h) ** 4:
         eri = eri.reshape((len(h),) * 4)
-    _notify_of_missing_terms(method, h, ao2mo.restore(1, eri, len(h)), core)
+    _notify_of_missing_terms(method, h, ao2mo.restore(4, eri, len(h)), core)
     return h, eri, N, S, core

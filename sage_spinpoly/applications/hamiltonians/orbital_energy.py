@@ -28,11 +28,6 @@ class Coefficients(NamedTuple):
     coulomb: np.ndarray
     exchange: np.ndarray
 
-    def used(self) -> np.ndarray:
-        """Return the orbitals on which the energy depends."""
-        present = (self.occupations != 0) | self.coulomb.any(axis=0) | self.exchange.any(axis=0)
-        return np.flatnonzero(present)
-
 
 class PairOperator:
     """The map from a symmetric density to its Coulomb operator, or to its exchange operator."""
@@ -97,20 +92,25 @@ class OrbitalIntegrals:
     ) -> None:
         #: The orbitals, as columns.
         self.orbitals = orbitals
-        self._used = used
+        #: The orbitals whose operators are known.
+        self.used = used
         #: The one-electron integrals.
         self.h = orbitals.T @ h @ orbitals
-        self._coulomb_operators = orbitals.T @ coulomb.of_orbitals(orbitals[:, used]) @ orbitals
-        self._exchange_operators = orbitals.T @ exchange.of_orbitals(orbitals[:, used]) @ orbitals
+        #: J_k for each used orbital k, in the orbitals of H.
+        self.coulomb_operators = coulomb.of_orbitals(orbitals[:, used])
+        #: K_k, in the same way.
+        self.exchange_operators = exchange.of_orbitals(orbitals[:, used])
+        self._turned_coulomb = orbitals.T @ self.coulomb_operators @ orbitals
+        self._turned_exchange = orbitals.T @ self.exchange_operators @ orbitals
         #: The matrix of the (ii|jj).
-        self.coulomb = self._diagonals(self._coulomb_operators)
+        self.coulomb = self._diagonals(self._turned_coulomb)
         #: The matrix of the (ij|ji).
-        self.exchange = self._diagonals(self._exchange_operators)
+        self.exchange = self._diagonals(self._turned_exchange)
 
     def _diagonals(self, operators: np.ndarray) -> np.ndarray:
         matrix, rows = np.zeros_like(self.h), np.einsum("kii->ki", operators)
-        matrix[self._used] = rows
-        matrix[:, self._used] = rows.T
+        matrix[self.used] = rows
+        matrix[:, self.used] = rows.T
         return matrix
 
     def energy(self, terms: Coefficients) -> float:
@@ -127,10 +127,10 @@ class OrbitalIntegrals:
         n = terms.occupations
         result = (n - n[:, None]) * self.h
         for matrix, operators in (
-            (terms.coulomb, self._coulomb_operators),
-            (-terms.exchange, self._exchange_operators),
+            (terms.coulomb, self._turned_coulomb),
+            (-terms.exchange, self._turned_exchange),
         ):
-            rows = matrix[self._used]
+            rows = matrix[self.used]
             result += np.einsum("kij,kij->ij", rows[:, None, :] - rows[:, :, None], operators)
         return result
 

@@ -46,10 +46,15 @@ class _Interaction:
 
     The matrix of its coefficients is split by its eigenvectors, each of which gives one density.
     They are few for Hartree-Fock, and one for Mueller's functional, however many the orbitals are.
+    ``own_operators`` holds the operator of each column of ``orbitals``.
     """
 
     def __init__(
-        self, operator: PairOperator, coefficients: np.ndarray, orbitals: np.ndarray
+        self,
+        operator: PairOperator,
+        coefficients: np.ndarray,
+        orbitals: np.ndarray,
+        own_operators: np.ndarray,
     ) -> None:
         values, vectors = np.linalg.eigh(coefficients)
         kept = abs(values) > 1e-14 * abs(values).max()
@@ -59,7 +64,7 @@ class _Interaction:
         self.shares = self._occupations * values[kept, None, None]
         self._first_densities = self._densities(orbitals)
         #: The operator of each density, in the ``orbitals`` at the start.
-        self.first_operators = operator.of_densities(self._first_densities)
+        self.first_operators = np.tensordot(vectors.T[kept], own_operators, 1)
 
     def _densities(self, orbitals: np.ndarray) -> np.ndarray:
         return (orbitals * self._occupations) @ orbitals.T
@@ -136,7 +141,7 @@ class OrbitalOptimiser:
             return Round(integrals.orbitals, 0.0)
         # L-BFGS begins with a step of length 1. In these units, that is the Newton step.
         units = np.sqrt(promise / curvature)
-        chart = _Chart(self, integrals.orbitals, terms, pairs)
+        chart = _Chart(self, integrals, terms, pairs)
 
         def objective(x: np.ndarray) -> tuple[float, np.ndarray]:
             change, gradient = chart.change_and_gradient(x * units)
@@ -161,17 +166,21 @@ class _Chart:
     def __init__(
         self,
         optimiser: OrbitalOptimiser,
-        orbitals: np.ndarray,
+        integrals: OrbitalIntegrals,
         terms: Coefficients,
         pairs: tuple[np.ndarray, ...],
     ) -> None:
-        self._h, self._orbitals, self._pairs = optimiser.H.h, orbitals, pairs
-        self._used = used = terms.used()
-        square = np.ix_(used, used)
+        self._h, self._orbitals, self._pairs = optimiser.H.h, integrals.orbitals, pairs
+        self._used = used = integrals.used
+        square, columns = np.ix_(used, used), integrals.orbitals[:, used]
         self._occupations = terms.occupations[used]
         self._parts = (
-            _Interaction(optimiser.coulomb, terms.coulomb[square], orbitals[:, used]),
-            _Interaction(optimiser.exchange, -terms.exchange[square], orbitals[:, used]),
+            _Interaction(
+                optimiser.coulomb, terms.coulomb[square], columns, integrals.coulomb_operators
+            ),
+            _Interaction(
+                optimiser.exchange, -terms.exchange[square], columns, integrals.exchange_operators
+            ),
         )
         self._shares = np.concatenate([part.shares for part in self._parts])
         self._first_operators = np.concatenate([part.first_operators for part in self._parts])
