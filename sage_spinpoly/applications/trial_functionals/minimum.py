@@ -51,7 +51,8 @@ class FunctionalMinimum(ArrayResult):
     occupations: np.ndarray
     #: The natural orbitals in that order, as columns in the orbitals of H.
     orbitals: np.ndarray
-    #: The derivative of the energy by each occupation. They are equal if no constraint is reached.
+    #: The derivative of the energy by each occupation. They are equal inside the domain, unless
+    #: a symmetry brings equations.
     slopes: np.ndarray
     #: How much lower the tangent of the functional gets anywhere in the domain.
     gap: float
