@@ -19,7 +19,7 @@ from pathlib import Path
 
 from sage_spinpoly import _moved
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 # Names are loaded on first use, so that `spinpoly --help` does not wait for Sage.
 _HOME = {
