@@ -6,6 +6,11 @@ KERNELS := $(wildcard sage_spinpoly/*/*/*.hpp sage_spinpoly/*/*/*.pyx sage_spinp
 SERIAL := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 RAYON_NUM_THREADS=1
 CORE := passagemath,iodata,plotly
 EXTRAS := pyscf,h5py,cvxpy,dask,test,dev
+# The tests that try most in a minute: each method on each kind, and some of every part.
+QUICK := $(addprefix tests/,core test_interface.py test_package.py test_stored.py test_types.py \
+	relaxed/fan/test_kernel.py unrelaxed/search/test_known_polytopes.py families/test_family.py \
+	families/conjectures/test_verify.py output/test_exports.py checking/readers/test_logs.py \
+	applications/hamiltonians/test_hamiltonian.py cli/test_commands.py)
 ACTIVE := PATH="$(CURDIR)/$(BIN):$$PATH"
 # uv unpacks Sage several times as fast as pip, but only pip knows a mirror that pip.conf names.
 install = $(BIN)/uv pip install --python $(BIN)/python -q --only-binary passagemath-ppl $(2) -e '.[$(1)]' \
@@ -29,7 +34,7 @@ test: .venv/extras
 	$(SERIAL) $(BIN)/sage -t --warn-long 0 -p 0 sage_spinpoly doc/*.rst
 
 quick-test: .venv/extras
-	$(SERIAL) $(BIN)/pytest -q -n auto -x --quick
+	$(SERIAL) $(BIN)/pytest -q -n auto -x $(QUICK)
 
 lint: .venv/extras
 	$(BIN)/ruff check .

@@ -21,6 +21,6 @@ show "Larger ensembles take a moment." 0 1 \
     'spinpoly constraints -N 24 -S 4 -d 24 -r 9'
 show "One determinant is too pure for the weights 0.7 and 0.3." 1 2 \
     'spinpoly check --occupations 2,1,1,0 -S 1 -w 0.7,0.3'
-show "A conjecture is decided for all N, d, r and w at once. K is N/2 - S." 0 3 \
+show "A conjecture is decided for all N, d, r and w at once. K is N/2 - S." 0 2 \
     'spinpoly verify -S 0 "sum(1..K) <= N - 1 + w1"'
 printf '\n%s\n' "Next: . .venv/bin/activate, then spinpoly --help, or sage. Or make notebook."
