@@ -248,16 +248,17 @@ def test_comparisons_are_of_sets():
 @pytest.mark.parametrize(
     ("kind", "S", "irrep"),
     [
-        ("relaxed", 1, None),
-        ("bosons", None, None),
-        ("sum", (1, 0, 0), None),
+        ("relaxed", 1, "lacking"),
+        ("bosons", "lacking", "lacking"),
+        ("sum", (1, 0, 0), "lacking"),
         ("irrep", 1, "b1"),
         ("momentum", None, "0"),
-        ("irreps", (QQ(1) / 2,) * 2, ("a'", "a''")),
+        ("irreps", (QQ(1) / 2,) * 2, "lacking"),
     ],
 )
-def test_every_sector_tells_its_spin_and_irrep(kind, S, irrep):
-    assert (KINDS[kind].sector.S, KINDS[kind].sector.irrep) == (S, irrep)
+def test_a_program_can_ask_whether_a_sector_has_a_spin_and_an_irrep(kind, S, irrep):
+    sector = KINDS[kind].sector
+    assert (getattr(sector, "S", "lacking"), getattr(sector, "irrep", "lacking")) == (S, irrep)
 
 
 def test_an_average_over_irreps_is_not_advised_to_take_them_one_at_a_time():

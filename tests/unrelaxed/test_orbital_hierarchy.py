@@ -44,8 +44,7 @@ def test_a_short_form_keeps_its_proof_and_its_meaning():
 def test_each_constraint_is_accounted_for(sector, r):
     step = hierarchy(r, sector=sector, relaxed=False)
     lower = sector.constraints(r, relaxed=False)
-    S = sector.S if isinstance(sector, SpinSector) else "3/2"
-    larger = SpinSector(sector.N, S, sector.d + 1)
+    larger = SpinSector(sector.N, getattr(sector, "S", "3/2"), sector.d + 1)
     assert step.limit_holds
     assert len(step.kept) + len(step.changed) + len(step.new) == len(
         larger.constraints(r, relaxed=False)

@@ -53,17 +53,14 @@ class SectorBase(Whole):
     #: The irreps of the orbitals, or ``None`` if no spatial symmetry is fixed.
     symmetry: OrbitalSymmetry | None = None
 
-    if TYPE_CHECKING:  # Some kinds of sector store these, and others compute them.
+    # Only sectors with a spin or a symmetry have these, and programs may test for them. Type
+    # checkers must allow them on all, since a polytope does not tell them its kind of sector.
+    if TYPE_CHECKING:
 
         @property
         def S(self) -> Rational | tuple[Rational, ...] | None: ...
         @property
-        def irrep(self) -> str | tuple[str, ...] | None: ...
-    else:
-        #: The total spin of electrons, or ``None``. An average has one for each state.
-        S = None
-        #: The irrep of the states, or ``None``. An average has one for each state.
-        irrep = None
+        def irrep(self) -> str: ...
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")

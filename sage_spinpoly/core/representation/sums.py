@@ -100,11 +100,6 @@ class SectorSum(Sector):
         spins = [s.S for s, count in parts if isinstance(s, Spin) for _ in range(count)]
         return tuple(spins) if self.particles == "electrons" else None
 
-    @property
-    def irrep(self) -> tuple[str, ...] | None:
-        """The irrep of each place, or ``None`` without a spatial symmetry."""
-        return None if self.symmetry is None else tuple(self._irreps())
-
     def _kinds(self) -> str:
         if self.symmetry is None:
             return self._diagrams()
