@@ -65,7 +65,7 @@ wheel:
 	rm -rf build/wheel dist/sage_spinpoly-*.whl
 	$(PYTHON) -m venv build/wheel
 	build/wheel/bin/pip install -q --disable-pip-version-check build auditwheel patchelf abi3audit
-	SPINPOLY_REQUIRE_KERNELS=1 build/wheel/bin/python -m build -q --outdir build/wheel/plain
+	SPINPOLY_REQUIRE_KERNELS=1 build/wheel/bin/python -m build --outdir build/wheel/plain
 	build/wheel/bin/abi3audit --strict build/wheel/plain/*.whl
 	PATH="$(CURDIR)/build/wheel/bin:$$PATH" auditwheel repair --wheel-dir dist build/wheel/plain/*.whl
 

@@ -31,7 +31,7 @@ leaves_sage_alone() {
 
 # The steps share one wheel.
 make_wheel() {
-    [ -d source/dist ] || make -s -C source wheel PYTHON="${PYTHON:-python3}"
+    [ -d source/dist ] || make -s -C source wheel PYTHON="${PYTHON:-python3}" > wheel.txt
     wheel=$(echo "$work"/source/dist/*-cp310-abi3-*manylinux*.whl)
 }
 
