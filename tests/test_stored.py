@@ -184,6 +184,8 @@ def test_each_released_name_keeps_its_arguments(release):
         name, *arguments = line.split()
         found = attrgetter(name)(sp)
         if arguments:
+            if isinstance(found, type) and inspect.isfunction(found.__init__):
+                found = found.__init__  # Python 3.10 would describe an inherited __new__
             now = [a for a in inspect.signature(found).parameters if a != "self"]
             positional = [a for a in arguments if not a.startswith("*")]
             assert now[: len(positional)] == positional, name

@@ -25,8 +25,9 @@ from sage_spinpoly.core.states.pyscf_roots import (
     main_solver_electrons,
 )
 
-# The largest difference in an entry between two computations of one 1RDM.
-_AGREEMENT = 1e-7
+# The largest difference in an entry between two computations of one 1RDM. It exceeds rounding,
+# because a solver for singlets takes its vector as symmetric, which that is only once converged.
+_AGREEMENT = 1e-5
 
 
 class MeanDensity(NamedTuple):

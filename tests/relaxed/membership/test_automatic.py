@@ -42,7 +42,8 @@ def implied(report, c):
 
     def holds(pairs, sums, totals):
         order = [unit[j] - unit[i] for i, j in pairs]
-        best = linprog(-np.array(c.coefficients), order, [0] * len(order), sums, totals, (0, 1))
+        conditions = order, [0] * len(order), sums, totals, (0, 1)
+        best = linprog(-np.array(c.coefficients), *conditions, method="highs")
         return -best.fun <= float(c.bound()) + 1e-9
 
     if holds(combinations(range(d), 2), [np.ones(d)], [N]):

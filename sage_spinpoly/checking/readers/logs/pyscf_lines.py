@@ -13,7 +13,8 @@ from sage_spinpoly.checking.readers.logs.scanner import CRASH, on
 
 _LIST = r" \[([-+.\de\s]+)\]"
 _SPIN = r"(?:.*S\^2 = (-?\d{1,6}\.\d{7}))?"
-_ATOMS = r"((?:\n.* AA .* Bohr.*){0,5000})"
+# A line for each atom. PySCF 2.3 leaves an empty line between them.
+_ATOMS = r"((?:\n\n?.* AA .* Bohr.*){0,5000})"
 # How many of the lists after a run are kept.
 _LATER = 5
 
