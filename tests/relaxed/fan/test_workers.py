@@ -58,11 +58,13 @@ def test_workers_without_fork_need_no_main_guard(tmp_path, how):
     assert done.stderr.replace(">>>", "").strip() == ""
 
 
-def test_workers_without_fork_in_jupyter(monkeypatch):
+def test_workers_without_fork_in_jupyter(monkeypatch, tmp_path):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
-    monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
+    # The kernel that Jupyter has already may be that of another Python.
+    pytest.importorskip("ipykernel.kernelspec").write_kernel_spec(str(tmp_path / "kernels/ours"))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(NO_FORK + UNGUARDED)])
-    nbclient.NotebookClient(notebook, kernel_name="python3").execute()
+    nbclient.NotebookClient(notebook, kernel_name="ours").execute()
     assert [output.text for output in notebook.cells[0].outputs] == ["started\n"]
 
 
