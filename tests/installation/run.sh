@@ -158,6 +158,8 @@ debian() {
         grep '1,244 constraints'
     cp -r source/sage_spinpoly exact
     (cd exact && rm -r applications checking __main__.py)
+    # One example needs CVXPY, whose wheel would cover Sage's NumPy and SciPy.
+    sed -i '/sage: import cvxpy/,/"""/{/"""/!d}' exact/any_polytope.py
     PYTHONPATH="$site" /usr/bin/sage -t -p 0 --warn-long 0 --force-lib \
         doc/tutorial.rst doc/symmetry.rst doc/conjectures.rst exact
 }
