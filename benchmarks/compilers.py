@@ -35,13 +35,13 @@ WORK = {
 
 
 def rows() -> Iterator[Row]:
-    """Yield the comparisons for the last commit, each the best of three turns."""
+    """Yield the comparisons for the last commit, each the best of six turns."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         unpack("HEAD", folder)
         build_in_place(folder, CC="clang", CXX="clang++", SPINPOLY_REQUIRE_KERNELS="1")
         for what, work in WORK.items():
-            turns = [(timed_in(folder, *work), current(*work)) for _ in range(3)]
+            turns = [(timed_in(folder, *work), current(*work)) for _ in range(6)]
             clang, gcc = map(min, zip(*turns, strict=True))
             if clang.value != gcc.value:
                 raise RuntimeError(f"The builds disagree on {what}: {clang.value}, {gcc.value}.")
