@@ -1,5 +1,6 @@
 """What mypy makes of a user's script, and of the types that the public names hand out."""
 
+import os
 import re
 from pathlib import Path
 
@@ -19,10 +20,10 @@ SCRIPT = Path(__file__).parent / "data" / "typed_script.py"
 
 @pytest.fixture(scope="module")
 def checked():
-    """One run of mypy. It shares its settings, and so its cache, with `make lint`."""
+    """One run of mypy. It has no cache, since it would not load the modules that are in one."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MYPYPATH", str(Path(sage_spinpoly.__file__).parents[1]))
-        flags = ["--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache"]
+        flags = ["--config-file", ROOT / "pyproject.toml", "--cache-dir", os.devnull]
         return build.build(*process_options([*map(str, flags), str(SCRIPT)]))
 
 
